@@ -1,0 +1,25 @@
+"""The errors that kcsim raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A request that cannot be met as it stands. The message names the cause."""
+
+
+def quote(value: object) -> str:
+    """A user's value as a message can show it: escaped, and cut if it is long."""
+    try:
+        text = repr(value) if isinstance(value, str | list | tuple | dict) else str(value)
+    except (ValueError, RecursionError):
+        return "a value too large to print"
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the likely intention, or all the choices."""
+    choices = list(known)
+    if close := get_close_matches(word[:100].lower(), choices, n=1):
+        return f"did you mean {close[0]!r}?"
+    return f"the choices are {', '.join(choices)}"

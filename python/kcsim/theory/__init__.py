@@ -1,0 +1,1 @@
+"""Exact theory. It never calls the engines, so that agreement with them means something."""
