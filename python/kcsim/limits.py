@@ -26,3 +26,11 @@ ENSEMBLE_N = 10_000
 ENSEMBLE_COUNT_BITS = 2 * 10**9  # states × N², which bounds the counts held at one time
 ENSEMBLE_FUGACITY = 10**300  # and its inverse
 ENSEMBLE_POINTS = 100_000  # on a curve
+
+# Exact
+EXACT_DIGITS = 5000
+RIVIERA_DIGITS = 1500
+RIVIERA_DISTANCE = 300
+RIVIERA_N = 2000
+RIVIERA_DISTRIBUTION_N = 500
+RIVIERA_WORK = 2 * 10**10  # passes along an open chain, times N³
