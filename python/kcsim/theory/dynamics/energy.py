@@ -1,0 +1,74 @@
+"""Dimers read as the constrained Ising chain: an occupied site is a satisfied bond."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from kcsim.theory.dynamics import dimers, tables
+from kcsim.theory.dynamics.balls import Value, ball, certify, certify_pairs, precision
+
+if TYPE_CHECKING:
+    import polars as pl
+    from numpy.typing import ArrayLike
+
+    from kcsim.theory.dynamics.large_deviations import Curve
+
+
+@dataclass(frozen=True, repr=False)
+class Energy:
+    """The energy per bond E = 1 - 2ρ, at the digits, distances and times of the `Exact` result."""
+
+    _p: Fraction
+    _digits: int
+    _times: Sequence[Fraction]
+    _distances: int
+
+    @property
+    def initial(self) -> Decimal:
+        """E₀ = 2p - 1."""
+        return self._at([Fraction(0)])[0]
+
+    @property
+    def final(self) -> Decimal:
+        """E∞ = (E₀ + 1) exp(-E₀ - 1) - 1."""
+        return self._at([None])[0]
+
+    @property
+    def kinetics(self) -> "pl.DataFrame":
+        """time, value: E(t)."""
+        by_time = dict(zip(self._times, self._at(self._times), strict=True))
+        return tables.kinetics_rows(by_time).frame()
+
+    @property
+    def correlation(self) -> "pl.DataFrame":
+        """distance, value, connected: the final correlations of bonds, as variables of ±1."""
+
+        def enclose(places: int) -> list[tuple[Value, Value]]:
+            pairs = dimers.correlations(self._p, self._distances - 1, places, progress=False)
+            with precision(places):
+                return [(1 + 4 * (value - pairs[0][0]), 4 * linked) for value, linked in pairs]
+
+        return tables.correlation_rows(certify_pairs(enclose, self._digits)).frame()
+
+    def large_deviation(self, energy: "ArrayLike") -> "Curve":
+        """The dynamical entropy Σ∞(E), as floats without a proven bound."""
+        from kcsim.theory.dynamics import large_deviations
+
+        deviations = large_deviations.dimer(self._p)
+        least, most = 1 - 2 * deviations.density_max, 1 - 2 * deviations.density_min
+        return deviations.rate((1 - large_deviations.in_range("energy", energy, least, most)) / 2)
+
+    def _at(self, times: Sequence[Fraction | None]) -> list[Decimal]:
+        def energy(time: Fraction | None, places: int) -> Value:
+            if time == 0:
+                return 2 * self._p - 1
+            with precision(places):
+                decayed = -1 if time is None else ball(-time).expm1()
+                return ball(2 * self._p) * (ball(2 * self._p) * decayed).exp() - 1
+
+        return certify(lambda places: [energy(time, places) for time in times], self._digits)
+
+    def __repr__(self) -> str:
+        return f"Energy(initial={self.initial}, final={self.final})"

@@ -1,0 +1,81 @@
+"""The density at any time, for the rules in which a run of empty sites shields its two sides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, arb_poly
+
+from kcsim.progress import track
+from kcsim.rules import Model, builtin_name
+from kcsim.theory.dynamics.balls import Value, ball, precision
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """ρ(t) = 1 - p + fills p^needs ∫ exp(g(py) - g(p)) dy, over y from exp(-clocks t) to 1.
+
+    Here g(u) = ends (u + u²/2 + … + u^overhang/overhang).
+    """
+
+    fills: int  # sites that a move fills
+    needs: int  # empty sites in a row that it needs
+    overhang: int  # how far those may stick out of a run of empty sites that the move breaks
+    ends: int = 2  # at how many ends of the run they may
+    clocks: int = 1  # moves to each such row of empty sites
+
+    def densities(
+        self, p: Fraction, times: Sequence[Fraction | None], places: int, *, progress: bool
+    ) -> list[Value]:
+        """ρ at each time, where None is the final state."""
+        with precision(places):
+            u = ball(p)
+            g = self.ends * sum((u**j / j for j in range(1, self.overhang + 1)), arb(0))
+            scale = self.fills * u ** (self.needs - 1) * (-g).exp()
+            primitive, tail = self._primitive(places)
+            upper = primitive(u) + u * tail
+
+        def density(time: Fraction | None) -> Value:
+            if time == 0 or p == 0:
+                return 1 - p
+            with precision(places):
+                lower = arb(0) if time is None else primitive(u * ball(-self.clocks * time).exp())
+                return ball(1 - p) + scale * (upper - lower)
+
+        found = []
+        with track("Densities", len(times), show=progress) as update:
+            for time in times:
+                found.append(density(time))
+                update(len(found))
+        return found
+
+    def _primitive(self, places: int) -> tuple[arb_poly, arb]:
+        """∫ exp(g) from 0 as a polynomial, and a ball for what exp(g) has beyond it on [0, 1].
+
+        By f' = g' f, the Taylor coefficient n of exp(g) is ends/n times the sum of the previous
+        `overhang`. Once n ≥ 2 ends overhang, each group of that many is at most half the last.
+        """
+        negligible = arb(10) ** -places
+        terms = [arb(1)]
+        while True:
+            n = len(terms)
+            recent = sum(terms[max(n - self.overhang, 0) :], arb(0))
+            if n >= 2 * self.ends * self.overhang and recent < negligible:
+                return arb_poly(terms).integral(), arb(0, 1) * self.overhang * recent
+            terms.append(self.ends * recent / n)
+
+
+def closed_form(model: Model) -> ClosedForm | None:
+    """The solution of the model's rule, if it is of this kind. Mirroring changes no density."""
+    match (builtin_name(model) or builtin_name(model.mirrored()) or "").split(":"):
+        case ["kmer", length]:
+            return ClosedForm(fills=int(length), needs=int(length), overhang=int(length) - 1)
+        case ["rydberg", radius]:
+            return ClosedForm(fills=1, needs=2 * int(radius) + 1, overhang=int(radius))
+        case ["ising-kawasaki"]:
+            return ClosedForm(fills=2, needs=3, overhang=2)
+        case ["east"]:
+            return ClosedForm(fills=1, needs=2, overhang=1, ends=1)
+        case ["fredrickson-andersen"]:
+            return ClosedForm(fills=1, needs=2, overhang=1, ends=1, clocks=2)
+    return None
