@@ -23,7 +23,7 @@ from kcsim.theory.dynamics.riviera.transfer import Entry, Front
 Curve: TypeAlias = NDArray[np.float64]
 
 # The leading eigenfunctions are entire, and their Taylor terms beyond these are below rounding.
-_RIVIERA_TERMS = 28
+_RIVIERA_TERMS = 26
 # The dimer curve is followed until z is e^-120 from its ends, where terms cancel to order z³ p.
 _DIMER_REACH = 120
 _DIMER_PLACES = 250

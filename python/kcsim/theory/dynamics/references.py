@@ -15,7 +15,7 @@ from kcsim.theory.dynamics.shielding import closed_form
 _DOUBLE_DIGITS = 17
 # As far as about a second goes.
 _RING_DISTANCE = 60
-_OPEN_DISTANCE = 14
+_OPEN_DISTANCE = 20
 
 
 @dataclass(frozen=True)

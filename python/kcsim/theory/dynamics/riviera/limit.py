@@ -13,7 +13,7 @@ from flint import arb, fmpq
 from kcsim.theory.dynamics.balls import Value, precision, within
 from kcsim.theory.dynamics.locality import path_bound
 from kcsim.theory.dynamics.riviera import sweeps
-from kcsim.theory.dynamics.riviera.transfer import Front, RightSide
+from kcsim.theory.dynamics.riviera.transfer import LONGEST_CLUSTER, Front, RightSide
 
 _NEIGHBOURS = 4
 
@@ -39,7 +39,7 @@ def pattern_probability(pattern: str, places: int, *, progress: bool) -> Value:
     left, right = _sides(places, progress)
     front = sweeps.follow(pattern, left, progress=progress)
     total = fmpq()
-    for _ in range(3):  # an empty site follows after no house, one or two
+    for _ in range(LONGEST_CLUSTER + 1):  # by the place of the next empty site
         total += right.join(front)
         front = front.then("1")
     # Whether a pattern can occur at all is decided within two sites of it.
@@ -66,7 +66,7 @@ def variance(places: int, *, progress: bool) -> arb:
     error = Fraction(1, 10**places)
     reach = next(n for n in count(20, 2) if 8 * covariance_bound(n + 1) <= error)
     left, right = _sides(places, progress)
-    (houses,) = sweeps.count(["1"], reach, left, progress=progress)
+    houses = sweeps.count(["1"], reach, left, progress=progress)["1"]
     empty, houses_and_empty = right.join(left), right.join(houses)
     with precision(places):
         h = within(empty, places)

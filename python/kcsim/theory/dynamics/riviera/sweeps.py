@@ -22,20 +22,17 @@ def follow(pattern: str, start: Front = START, *, progress: bool) -> Front:
 
 def count(
     patterns: Sequence[str], sites: int, start: Front = START, *, progress: bool
-) -> list[Front]:
+) -> dict[str, Front]:
     """For each pattern, the front after `sites` more, weighted by how often they contain it."""
     prefixes = _prefixes(patterns)
     free = start
     ending_in = dict.fromkeys(prefixes, NOTHING)
-    counted = [NOTHING] * len(patterns)
+    counted = dict.fromkeys(patterns, NOTHING)
     with stepping(range(sites), start, progress=progress) as steps:
         for _ in steps:
             ending_in[""] = free
             ending_in = {text: ending_in[text[:-1]].then(text[-1]) for text in prefixes}
-            counted = [
-                front.then("?") + ending_in[pattern]
-                for front, pattern in zip(counted, patterns, strict=True)
-            ]
+            counted = {text: front.then("?") + ending_in[text] for text, front in counted.items()}
             free = free.then("?")
     return counted
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+LONGEST_CLUSTER = 2
+
 _TIME = fmpq_poly([0, 1])
 
 
