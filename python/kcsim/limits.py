@@ -20,7 +20,7 @@ SEED = 2**64 - 1
 SHARDS = 1_000_000
 
 # Ensemble
-ENSEMBLE_STEPS = 500_000  # to derive a rule's automaton
+ENSEMBLE_STEPS = 200_000  # to derive a rule's automaton
 ENSEMBLE_STATES = 256  # of a transfer matrix
 ENSEMBLE_N = 10_000
 ENSEMBLE_COUNT_BITS = 2 * 10**9  # states × N², which bounds the counts held at one time

@@ -1,0 +1,231 @@
+"""The attractors of the infinite chain, all together or at a chosen density."""
+
+import math
+from collections.abc import Iterable, Sequence
+from copy import copy
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kcsim import inputs, limits
+from kcsim.errors import InputError, quote
+from kcsim.progress import track
+from kcsim.results import Report, Result, Row, Table
+from kcsim.rules import Model
+from kcsim.text import exact_text
+from kcsim.theory.ensembles import correlations, counting
+from kcsim.theory.ensembles.attractors import attractors
+from kcsim.theory.ensembles.presentation import ROWS_SHOWN, energy_facts, title
+from kcsim.theory.ensembles.thermodynamics import Thermodynamics
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Curve: TypeAlias = NDArray[np.float64]
+
+_FUGACITIES = f"from {1 / limits.ENSEMBLE_FUGACITY:.0e} to {limits.ENSEMBLE_FUGACITY:.0e}"
+
+
+class Ensemble(Result):
+    """All attractors of the infinite chain, taken as equally likely. `kcsim.ensemble` makes one.
+
+    `entropy` and `density` are always S* and ρ*, those of the whole ensemble. `fugacity`,
+    `decay_rate` and `correlation` belong to `chosen_density` if there is one, and else to ρ*.
+    """
+
+    entropy: float
+    density: float
+    density_range: tuple[Fraction, Fraction]
+    density_min: float
+    density_max: float
+    chosen_density: float | None = None
+    chosen_entropy: float | None = None
+    fugacity: float = 1.0
+    _chosen: Fraction | None = None
+    _x: Fraction | None = Fraction(1)  # the fugacity to more digits, and None at an end
+    _correlations: Sequence[correlations.Correlation] = ()
+    _decay_rate: float | None = None
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._automaton = attractors(model)
+        self._chain = Thermodynamics(self._automaton.bulk())
+        self.entropy, self.density = self._chain.peak()
+        self.density_range = (self._chain.least, self._chain.most)
+        self.density_min, self.density_max = map(float, self.density_range)
+
+    def at(
+        self, density: inputs.Number | None = None, *, distance: inputs.Number | None = None
+    ) -> "Ensemble":
+        """What `kcsim.ensemble` gives with these options, without deriving the matrix again."""
+        farthest = checked_distance(distance)
+        found = copy(self)
+        if density is not None:
+            found._choose(self._checked_density(density))
+        if farthest is not None:
+            if found._x is None:
+                raise InputError(
+                    "correlations need a density strictly between "
+                    f"{self._chain.least} and {self._chain.most}, not an end of that range"
+                )
+            found._correlations = correlations.correlations(self._chain, found._chosen, farthest)
+        return found
+
+    @property
+    def decay_rate(self) -> float | None:
+        """The μ in e^(-μn), the hull of the connected correlations.
+
+        It is infinite if they vanish beyond some distance, and None at an end of the range.
+        """
+        if self._decay_rate is None and self._x is not None:
+            self._decay_rate = correlations.decay_rate(self._chain, self._x)
+        return self._decay_rate
+
+    @property
+    def correlation(self) -> "pl.DataFrame | None":
+        """Columns distance, value and connected, if a distance was given."""
+        import polars as pl
+
+        if not self._correlations:
+            return None
+        columns = map(list, zip(*self._correlations, strict=True))
+        return pl.DataFrame(dict(zip(correlations.Correlation._fields, columns, strict=True)))
+
+    @overload
+    def entropy_at(self, density: inputs.Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def entropy_at(self, density: Iterable[inputs.Number]) -> Curve: ...
+    def entropy_at(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Curve:
+        """S(ρ), at one density or at several."""
+        return self._entropies(density)[0]
+
+    @overload
+    def large_deviation(self, density: inputs.Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def large_deviation(self, density: Iterable[inputs.Number]) -> Curve: ...
+    def large_deviation(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Curve:
+        """S* - S(ρ), at one density or at several."""
+        return self._entropies(density)[1]
+
+    def entropy_curve(self, points: inputs.Number = 201) -> tuple[Curve, Curve]:
+        """Densities from end to end of the range, and S(ρ) at each.
+
+        They crowd towards the ends, where the slope is infinite.
+        """
+        angles = np.linspace(0, np.pi, inputs.integer("points", points, 2, limits.ENSEMBLE_POINTS))
+        share = (1 - np.cos(angles)) / 2
+        densities = (1 - share) * self.density_min + share * self.density_max
+        densities = densities.clip(self.density_min, self.density_max)
+        return densities, self.entropy_at(densities)
+
+    def spectrum(self, fugacity: inputs.Number | None = None) -> NDArray[np.complex128]:
+        """The eigenvalues by falling modulus, at the ensemble's own fugacity unless given one."""
+        own = self._x or self.fugacity
+        x = inputs.fraction("fugacity", own if fugacity is None else fugacity)
+        if x and not Fraction(1, limits.ENSEMBLE_FUGACITY) <= x <= limits.ENSEMBLE_FUGACITY:
+            raise InputError(f"fugacity must be 0, or {_FUGACITIES}, not {quote(fugacity)}")
+        return np.array(correlations.spectrum(self._chain, x), dtype=np.complex128)
+
+    def characteristic_polynomial(self) -> dict[tuple[int, int], int]:
+        """det(λ - T) without its factors λ, as {(power of x, power of λ): coefficient}."""
+        return {(m, self._chain.degree - k): c for (m, k), c in self._chain.terms.items()}
+
+    def generating_function(self) -> tuple[dict[tuple[int, int], int], dict[tuple[int, int], int]]:
+        """The sum of x^particles y^N over the attractors of all open chains, in lowest terms.
+
+        Numerator and denominator are each {(power of x, power of y): coefficient}.
+        """
+        return counting.generating_function(self._automaton)
+
+    def _choose(self, density: Fraction) -> None:
+        log_x = self._chain.log_fugacity(density)
+        if math.log(limits.ENSEMBLE_FUGACITY) < abs(log_x) < math.inf:
+            raise InputError(
+                "this density is so near an end of the range that its fugacity is about "
+                f"1e{log_x / math.log(10):+.0f}, and a fugacity must be {_FUGACITIES}"
+            )
+        self._chosen, self.chosen_density = density, float(density)
+        self.chosen_entropy = self._chain.entropy(density)[0]
+        self._x = self._chain.rational_fugacity(density) if math.isfinite(log_x) else None
+        self.fugacity = float(self._x or math.exp(log_x))
+        self._correlations, self._decay_rate = (), None
+
+    def _checked_density(self, value: object) -> Fraction:
+        density = inputs.fraction("density", value)
+        least, most = self.density_range
+        # The float nearest to an end stands for that end, whichever side of it the float is on.
+        ends = {inputs.fraction("density", float(end)): end for end in self.density_range}
+        density = ends.get(density, density)
+        if not least <= density <= most:
+            raise InputError(f"density must be {self._range_text()}, not {quote(value)}")
+        if density.denominator > limits.P_DENOMINATOR:
+            raise InputError(
+                f"density = {quote(value)} is too fine: "
+                f"its denominator may be at most {limits.P_DENOMINATOR:.0e}"
+            )
+        return density
+
+    def _entropies(self, given: object) -> tuple[float, float] | tuple[Curve, Curve]:
+        if isinstance(given, np.ndarray):
+            given = given.tolist()
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            return self._chain.entropy(self._checked_density(given))
+        densities = [self._checked_density(density) for density in given]
+        found = np.empty((2, len(densities)))
+        with track("entropy", len(densities)) as update:
+            for done, density in enumerate(densities):
+                found[:, done] = self._chain.entropy(density)
+                update(done)
+        return found[0], found[1]
+
+    def _range_text(self) -> str:
+        least, most = self.density_range
+        return str(most) if least == most else f"from {least} to {most}"
+
+    def _numbers(self) -> dict[str, float | None]:
+        names = ["entropy", "density", "density_min", "density_max"]
+        if self.chosen_density is not None:
+            names += ["chosen_density", "chosen_entropy", "fugacity", "decay_rate"]
+        values = {name: getattr(self, name) for name in names}
+        return {name: None if value == math.inf else value for name, value in values.items()}
+
+    def _fields(self) -> dict[str, Any]:
+        rows = [row._asdict() for row in self._correlations]
+        return {**self._numbers(), **({"correlation": rows} if rows else {})}
+
+    def _main_table(self) -> Sequence[Row]:
+        summary = {"model": self.model.name, "p": exact_text(self.model.p), **self._numbers()}
+        return [row._asdict() for row in self._correlations] or [summary]
+
+    def _report(self) -> Report:
+        facts = [
+            ("entropy", f"{self.entropy:.12g}"),
+            ("density", f"{self.density:.12g}"),
+            *energy_facts(self.model, "energy", self.density),
+            ("density range", self._range_text()),
+        ]
+        if self.chosen_density is not None:
+            rate = self.decay_rate
+            facts += [
+                ("chosen density", f"{self.chosen_density}"),
+                *energy_facts(self.model, "  energy", self.chosen_density),
+                ("  entropy", f"{self.chosen_entropy:.12g}"),
+                ("  fugacity", f"{self.fugacity:.12g}"),
+                ("  decay rate", "none at an end of the range" if rate is None else f"{rate:.12g}"),
+            ]
+        body: list[Table | str] = []
+        if shown := self._correlations[:ROWS_SHOWN]:
+            rows = [(str(n), f"{value:.12f}", f"{part: .11e}") for n, value, part in shown]
+            body.append(Table(("distance", "correlation", " connected"), rows))
+        if len(shown) < len(self._correlations):
+            body.append(
+                f"For all distances up to {len(self._correlations) - 1:,}, "
+                "use --format csv, or .correlation in Python."
+            )
+        return Report(title(self.model, "infinite chain"), facts, body)
+
+
+def checked_distance(distance: inputs.Number | None) -> int | None:
+    return None if distance is None else inputs.integer("distance", distance, 0, limits.DISTANCE)

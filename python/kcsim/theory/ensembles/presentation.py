@@ -1,0 +1,19 @@
+"""What the printed reports of the finite and the infinite chain share."""
+
+from fractions import Fraction
+
+from kcsim.rules import Model, resolve
+
+ROWS_SHOWN = 21
+
+
+def title(model: Model, chain: str) -> str:
+    return f"{model}: all attractors equally likely, {chain}"
+
+
+def energy_facts(model: Model, label: str, density: float | Fraction) -> list[tuple[str, str]]:
+    """The energy per bond if the model is the Ising chain, under any name or at any p."""
+    ising = resolve("ising-glauber")
+    if model.moves == ising.moves and (model.p == ising.p or model.name == ising.name):
+        return [(label, f"{float(1 - 2 * density):.12g}  (E = 1 - 2ρ)")]
+    return []
