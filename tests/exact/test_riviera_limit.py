@@ -10,7 +10,7 @@ from flint import arb
 from kcsim.theory.dynamics import exact
 from kcsim.theory.dynamics.balls import precision
 from kcsim.theory.dynamics.locality import path_bound
-from kcsim.theory.dynamics.riviera import limit
+from kcsim.theory.dynamics.riviera import limit, transfer
 
 PUBLISHED_LOCAL_DENSITIES = {
     "1": 0.600385,
@@ -113,3 +113,9 @@ def test_certain_and_very_rare_patterns():
     rare, rarer = (exact(digits=20).pattern_probability("0110" * n) for n in (40, 41))
     assert rare < 1e-30
     assert float(rare / rarer) == pytest.approx(6, rel=1e-15)
+
+
+def test_polynomials_multiplied_in_pieces_give_the_same_digits(monkeypatch):
+    expected = correlations(60, 60)[:3]
+    monkeypatch.setattr(transfer, "_PIECE", 7)
+    assert correlations(60, 2) == expected

@@ -1,6 +1,6 @@
 """The density at any time, for the rules in which a run of empty sites shields its two sides."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +9,9 @@ from flint import arb, arb_poly
 from kcsim.progress import track
 from kcsim.rules import Model, builtin_name
 from kcsim.theory.dynamics.balls import Value, ball, precision
+
+# Ctrl-C cannot stop a call into flint, so a long series is summed in pieces.
+_PIECE = 1000
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,8 @@ class ClosedForm:
             u = ball(p)
             g = self.ends * sum((u**j / j for j in range(1, self.overhang + 1)), arb(0))
             scale = self.fills * u ** (self.needs - 1) * (-g).exp()
-            primitive, tail = self._primitive(places)
+            terms, tail = self._series(places)
+            primitive = _primitive(terms)
             upper = primitive(u) + u * tail
 
         def density(time: Fraction | None) -> Value:
@@ -49,8 +53,8 @@ class ClosedForm:
                 update(len(found))
         return found
 
-    def _primitive(self, places: int) -> tuple[arb_poly, arb]:
-        """∫ exp(g) from 0 as a polynomial, and a ball for what exp(g) has beyond it on [0, 1].
+    def _series(self, places: int) -> tuple[list[arb], arb]:
+        """The first Taylor coefficients of exp(g), and a ball for the other terms on [0, 1].
 
         By f' = g' f, the Taylor coefficient n of exp(g) is ends/n times the sum of the previous
         `overhang`. Once n ≥ 2 ends overhang, each group of that many is at most half the last.
@@ -61,8 +65,15 @@ class ClosedForm:
             n = len(terms)
             recent = sum(terms[max(n - self.overhang, 0) :], arb(0))
             if n >= 2 * self.ends * self.overhang and recent < negligible:
-                return arb_poly(terms).integral(), arb(0, 1) * self.overhang * recent
+                return terms, arb(0, 1) * self.overhang * recent
             terms.append(self.ends * recent / n)
+
+
+def _primitive(terms: Sequence[arb]) -> Callable[[arb], arb]:
+    """The integral from 0 of the polynomial with these coefficients."""
+    integrated = [term / n for n, term in enumerate(terms, start=1)]
+    pieces = {n: arb_poly(integrated[n : n + _PIECE]) for n in range(0, len(terms), _PIECE)}
+    return lambda u: sum((u ** (n + 1) * piece(u) for n, piece in pieces.items()), arb(0))
 
 
 def closed_form(model: Model) -> ClosedForm | None:

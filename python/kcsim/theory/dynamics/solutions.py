@@ -79,6 +79,6 @@ def _riviera_correlations(
     distance: int, digits: int, progress: bool
 ) -> list[tuple[Decimal, Decimal]]:
     # A connected correlation is a difference that cancels to about this many places.
-    lost = math.lgamma(distance / 2 + 1) / math.log(10) + distance / 4
+    lost = math.lgamma(distance / 2 + 1) / math.log(10) + distance / 3
     enclose = partial(limit.correlations, distance, progress=progress)
     return certify_pairs(enclose, digits, GUARD_PLACES + math.ceil(lost))

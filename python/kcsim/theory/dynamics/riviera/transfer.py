@@ -11,6 +11,8 @@ from flint import fmpq, fmpq_poly
 LONGEST_CLUSTER = 2
 
 _TIME = fmpq_poly([0, 1])
+# Ctrl-C cannot stop a call into flint, so long polynomials are multiplied in pieces.
+_PIECE = 512
 
 
 @dataclass(frozen=True)
@@ -101,9 +103,19 @@ class RightSide:
     def join(self, left: Front) -> fmpq:
         """The probability of the chain made of `left`, one empty site, and this side."""
         A, F, Z = left.exit()
-        one_sided = A * (self._neighbour_late + self._blocked)
-        between_houses = F * self._only_neighbour_early
-        return (Z + left.blocked) * self._pair_early + (one_sided + between_houses).integral()(1)
+        return (
+            (Z + left.blocked) * self._pair_early
+            + _integral_of_product(A, self._neighbour_late + self._blocked)
+            + _integral_of_product(F, self._only_neighbour_early)
+        )
+
+
+def _integral_of_product(first: fmpq_poly, second: fmpq_poly) -> fmpq:
+    total = fmpq()
+    for power in range(0, first.length(), _PIECE):
+        piece = first.right_shift(power).truncate(_PIECE)
+        total += (piece * second).left_shift(power).integral()(1)
+    return total
 
 
 def _times_time(polynomial: fmpq_poly) -> fmpq_poly:
