@@ -50,6 +50,8 @@ def ensemble(
     if N is None:
         # Checked first, since a large matrix takes seconds to derive.
         farthest = checked_distance(distance)
+        if density is not None:
+            inputs.fraction("density", density)
         return Ensemble(found).at(density, distance=farthest)
     for name, value in {"density": density, "distance": distance}.items():
         if value is not None:

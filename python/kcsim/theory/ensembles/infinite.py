@@ -59,7 +59,7 @@ class Ensemble(Result):
     def at(
         self, density: inputs.Number | None = None, *, distance: inputs.Number | None = None
     ) -> "Ensemble":
-        """What `kcsim.ensemble` gives with these options, without deriving the matrix again."""
+        """A copy with this density chosen, or with correlations up to this distance, or both."""
         farthest = checked_distance(distance)
         found = copy(self)
         if density is not None:
