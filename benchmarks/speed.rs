@@ -1,0 +1,220 @@
+//! `cargo bench`: sites per second on one core, all from one run so that the ratios mean something.
+//!
+//! Contestants take turns in short rounds and each keeps its best, which rides out a noisy machine.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use kcsim::rule::{Boundary, Chain, Move, Probability};
+use kcsim::simulate::plain::Cells;
+use kcsim::simulate::profile::Phase;
+use kcsim::simulate::random::{DIGITS, Generator, block_state};
+use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register, Vector};
+use kcsim::simulate::{Blocks, Observables, Simulator};
+use kcsim::work::Watch;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+const SITES: usize = 200;
+const DISTANCE: usize = 13;
+const ROUNDS: usize = 9;
+const TURN: Duration = Duration::from_millis(60);
+const RIVIERA: [[isize; 2]; 3] = [[-2, -1], [-1, 1], [1, 2]];
+
+/// Works for about one turn, and returns the number of sites that it did.
+type Contestant = Box<dyn FnMut() -> f64>;
+
+fn main() {
+    let backends = Backend::available();
+    let riviera = |sites| ring(sites, &[(&[0], &RIVIERA.each_ref().map(|set| &set[..]))], (1, 1));
+    for name in Backend::NAMES.into_iter().filter(|name| Backend::named(name).is_err()) {
+        println!("This processor lacks {name}.");
+    }
+
+    let mut entries = Vec::new();
+    for &backend in &backends {
+        entries.push((backend.name().into(), simulator(riviera(SITES), backend, 1)));
+        entries.push((format!("{}, generator alone", backend.name()), generator(backend)));
+    }
+    let best = backends[0];
+    entries.push((format!("{}, two threads", best.name()), simulator(riviera(SITES), best, 2)));
+    for sites in [2000, 1_000_000] {
+        entries.push((format!("{}, N = {sites}", best.name()), simulator(riviera(sites), best, 1)));
+    }
+    race(&format!("Riviera, ring of {SITES}, distances to {DISTANCE}"), entries);
+
+    println!("\nShare of a block's time");
+    for &backend in &backends {
+        let spent = new_simulator(riviera(SITES), backend).profile(20_000).unwrap().spent;
+        let share = |phase| spent[phase as usize].div_duration_f64(spent.iter().sum());
+        let shares = Phase::ALL.map(|phase| format!("{phase:?} {:2.0}%", 100.0 * share(phase)));
+        println!("  {:<10}{}", backend.name(), shares.join("   "));
+    }
+
+    for &backend in backends.iter().take(2) {
+        let entries =
+            models().into_iter().map(|(n, chain)| (n.into(), simulator(chain, backend, 1)));
+        race(&format!("Other rules, {}", backend.name()), entries.collect());
+    }
+}
+
+fn race(title: &str, mut entries: Vec<(String, Contestant)>) {
+    entries.insert(0, ("plain Riviera loop".into(), plain_loop()));
+    let mut rates = vec![0.0f64; entries.len()];
+    for _ in 0..ROUNDS {
+        for ((_, contestant), rate) in entries.iter_mut().zip(&mut rates) {
+            let began = Instant::now();
+            *rate = rate.max(contestant() / began.elapsed().as_secs_f64());
+        }
+    }
+    println!("\n{title:<44}  sites/s  × plain");
+    for ((name, _), rate) in entries.iter().zip(&rates) {
+        println!("  {name:<42}{rate:9.2e}{:9.1}", rate / rates[0]);
+    }
+}
+
+fn models() -> Vec<(&'static str, Chain)> {
+    let rod = |length| ring(SITES, &[(&Vec::from_iter(0..length), &[])], (1, 1));
+    let rydberg = |radius: isize| {
+        let near: Vec<_> = (-radius..=radius).filter(|&offset| offset != 0).collect();
+        ring(SITES, &[(&[0], &Vec::from_iter(near.chunks(1)))], (1, 1))
+    };
+    let one_site = |blocked_by: &[&[isize]], p| ring(SITES, &[(&[0], blocked_by)], p);
+    vec![
+        ("bilateral", rydberg(1)),
+        ("dimer", rod(2)),
+        ("ising-glauber", ring(SITES, &[(&[0, 1], &[])], (1, 2))),
+        ("ising-kawasaki", ring(SITES, &[(&[0, 2], &[&[1]])], (1, 2))),
+        ("east", one_site(&[&[1]], (1, 2))),
+        ("fredrickson-andersen", ring(SITES, &[(&[0], &[&[1]]), (&[0], &[&[-1]])], (1, 2))),
+        ("kmer:3", rod(3)),
+        ("kmer:32", rod(32)),
+        ("rydberg:2", rydberg(2)),
+        ("rydberg:16", rydberg(16)),
+        ("riviera, p = 0.3", one_site(&[&[-2, -1], &[-1, 1], &[1, 2]], (3, 10))),
+        ("[0]; [-1,1]", one_site(&[&[-1, 1]], (1, 1))),
+        ("[0]; [-2,1], [-1,2], [1,2]", one_site(&[&[-2, 1], &[-1, 2], &[1, 2]], (1, 1))),
+        (
+            "[0]; any two of -2, -1, 1, 2",
+            one_site(&[&[-2, -1], &[-2, 1], &[-2, 2], &[-1, 1], &[-1, 2], &[1, 2]], (1, 1)),
+        ),
+        ("[0,1] and [0,1,2]", ring(SITES, &[(&[0, 1], &[]), (&[0, 1, 2], &[])], (1, 1))),
+    ]
+}
+
+fn ring(sites: usize, moves: &[(&[isize], &[&[isize]])], p: (u128, u128)) -> Chain {
+    let own = |(fill, sets): &(&[isize], &[&[isize]])| Move {
+        fill: fill.to_vec(),
+        blocked_by: sets.iter().map(|set| set.to_vec()).collect(),
+    };
+    let p = Probability { numerator: p.0, denominator: p.1 };
+    Chain { moves: moves.iter().map(own).collect(), p, sites, boundary: Boundary::Ring }
+}
+
+fn new_simulator(chain: Chain, backend: Backend) -> Simulator {
+    Simulator::new(chain, 1, &Observables { distance: DISTANCE, times: vec![] }, backend).unwrap()
+}
+
+fn simulator(chain: Chain, backend: Backend, threads: usize) -> Contestant {
+    let (sites, simulator) = (chain.sites * REPLICAS, new_simulator(chain, backend));
+    Box::new(move || {
+        let endless = Blocks { first: 0, step: 1, count: 1 << 40 };
+        let (blocks, _) = simulator.run(endless, threads, TURN, &Watch::default()).unwrap();
+        blocks as f64 * sites as f64
+    })
+}
+
+/// The ceiling: the early digits of each site, and nothing else.
+fn generator(backend: Backend) -> Contestant {
+    const ROWS: usize = 500_000;
+    struct Draw;
+    impl Kernel for Draw {
+        type Output = ();
+
+        fn run<R: Register>(self) {
+            R::enter(
+                #[inline(always)]
+                || {
+                    let (mut generator, mut all) =
+                        (Generator::<R>::new(&block_state(1, 0)), Vector::zero());
+                    for _ in 0..ROWS * DIGITS {
+                        all = all ^ generator.draw();
+                    }
+                    black_box(all.word());
+                },
+            );
+        }
+    }
+    Box::new(move || {
+        backend.run(Draw);
+        (ROWS * REPLICAS) as f64
+    })
+}
+
+/// Shuffle, deposit without branches, pack into bits and count pairs with popcounts.
+fn plain_loop() -> Contestant {
+    struct Plain;
+    impl Kernel for Plain {
+        type Output = f64;
+
+        /// A kernel only so as to be compiled with the processor's best instructions.
+        fn run<R: Register>(self) -> f64 {
+            R::enter(plain_chains)
+        }
+    }
+    Box::new(|| Backend::available()[0].run(Plain))
+}
+
+#[inline(always)]
+fn plain_chains() -> f64 {
+    const CHAINS: usize = 40_000;
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut cells = Cells::new(SITES, Boundary::Ring, 0);
+    let mut order: [u8; SITES] = std::array::from_fn(|site| site as u8);
+    let mut pairs = [0; DISTANCE + 1];
+    for _ in 0..CHAINS {
+        shuffle(&mut order, &mut random);
+        cells.clear();
+        for &site in &order {
+            cells.visit(site.into(), &[0], &RIVIERA);
+        }
+        count_pairs(cells.sites(), &mut pairs);
+    }
+    black_box(pairs);
+    (CHAINS * SITES) as f64
+}
+
+/// Fisher and Yates, with two unbiased indices from each random word (Lemire's rejection).
+#[inline(always)]
+fn shuffle(order: &mut [u8; SITES], random: &mut Xoshiro256PlusPlus) {
+    for last in (1..SITES).rev().step_by(2) {
+        let (choices, both) = (last as u128 + 1, (last * (last + 1)) as u64);
+        let (first, second) = loop {
+            let first = u128::from(random.next_u64()) * choices;
+            let second = u128::from(first as u64) * (choices - 1);
+            if second as u64 >= both || second as u64 >= both.wrapping_neg() % both {
+                break (first >> 64, second >> 64);
+            }
+        };
+        order.swap(last, first as usize);
+        order.swap(last - 1, second as usize);
+    }
+}
+
+#[inline(always)]
+fn count_pairs(sites: &[u8], pairs: &mut [u64; DISTANCE + 1]) {
+    const GATHER_LOW_BITS: u64 = 0x0102_0408_1020_4080;
+    let mut bytes = [0u8; 40];
+    for (byte, eight) in bytes.iter_mut().zip(sites.as_chunks::<8>().0) {
+        *byte = (u64::from_le_bytes(*eight).wrapping_mul(GATHER_LOW_BITS) >> 56) as u8;
+    }
+    let own: [u64; 5] = bytemuck::cast(bytes);
+    bytes.copy_within(..2, SITES / 8);
+    let wrapped: [u64; 5] = bytemuck::cast(bytes);
+    for (gap, pairs) in pairs.iter_mut().enumerate() {
+        for word in 0..4 {
+            let ahead = (u128::from(wrapped[word + 1]) << 64 | u128::from(wrapped[word])) >> gap;
+            *pairs += u64::from((own[word] & ahead as u64).count_ones());
+        }
+    }
+}

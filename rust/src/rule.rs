@@ -1,0 +1,72 @@
+//! Moves, chains and initial states. Nothing here knows of an engine.
+
+/// Fills the sites at `fill`, if they are empty and no set in `blocked_by` is wholly occupied.
+///
+/// The least offset in `fill` is 0.
+#[derive(Clone, Debug)]
+pub struct Move {
+    pub fill: Vec<isize>,
+    pub blocked_by: Vec<Vec<isize>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boundary {
+    /// Sites beyond the ends count as empty and cannot be filled.
+    Open,
+    /// Offsets wrap. No move may span more sites than the ring has.
+    Ring,
+}
+
+/// An exact probability, with a denominator below 2^127.
+#[derive(Clone, Copy, Debug)]
+pub struct Probability {
+    pub numerator: u128,
+    pub denominator: u128,
+}
+
+impl Probability {
+    pub const ONE: Self = Self { numerator: 1, denominator: 1 };
+
+    pub fn is_one(self) -> bool {
+        self.numerator == self.denominator
+    }
+}
+
+/// A model on a chain of a given length: all that decides the distribution of attractors.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    pub moves: Vec<Move>,
+    /// The probability that a site starts empty.
+    pub p: Probability,
+    pub sites: usize,
+    pub boundary: Boundary,
+}
+
+impl Chain {
+    /// The number of places for something that reaches `extent` sites beyond its first.
+    pub fn places(&self, extent: usize) -> usize {
+        match self.boundary {
+            Boundary::Ring if extent < self.sites => self.sites,
+            _ => self.sites.saturating_sub(extent),
+        }
+    }
+
+    /// `mv` is tried at the positions from 0 up to this one, exclusive.
+    pub fn positions(&self, mv: &Move) -> usize {
+        self.places(mv.fill.iter().max().map_or(0, |last| last.unsigned_abs()))
+    }
+
+    /// Every move at every position. Each has a clock of its own.
+    pub fn clocks(&self) -> impl Iterator<Item = (&Move, usize)> {
+        self.moves.iter().flat_map(|mv| (0..self.positions(mv)).map(move |at| (mv, at)))
+    }
+
+    /// The site at `offset` from `position`, unless that is beyond an open end.
+    pub fn site(&self, position: usize, offset: isize) -> Option<usize> {
+        let (site, sites) = (position as isize + offset, self.sites as isize);
+        match self.boundary {
+            Boundary::Open => (0..sites).contains(&site).then_some(site as usize),
+            Boundary::Ring => Some(site.rem_euclid(sites) as usize),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! How a block's chain is laid out in memory.
+
+use std::ops::Range;
+
+/// A chain is held as rows: its sites, between `reach` ghost rows on either side.
+///
+/// Ghost rows repeat the far end of a ring and stay empty on an open chain, so that the inner
+/// loops have no case for the ends.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub sites: usize,
+    pub reach: usize,
+}
+
+/// Sites that are swept together, and swept again only if something near them has changed.
+const CHUNK_SITES: usize = 16;
+
+impl Layout {
+    pub fn rows(self) -> usize {
+        self.sites + 2 * self.reach
+    }
+
+    /// The site that `row` holds or repeats.
+    #[inline(always)]
+    pub fn site(self, row: usize) -> usize {
+        match row.wrapping_sub(self.reach) {
+            site if site < self.sites => site,
+            beyond => (beyond as isize).rem_euclid(self.sites as isize) as usize,
+        }
+    }
+
+    /// Makes the ghost rows repeat the ring. Each row is `width` items.
+    #[inline(always)]
+    pub fn wrap<T: Copy>(self, rows: &mut [T], width: usize) {
+        for ghost in (0..self.reach).chain(self.reach + self.sites..self.rows()) {
+            let original = (self.reach + self.site(ghost)) * width;
+            for item in 0..width {
+                rows[ghost * width + item] = rows[original + item];
+            }
+        }
+    }
+
+    /// A chunk is at least `reach` long, so that a change in it touches only its two neighbours.
+    #[inline(always)]
+    pub fn chunk_sites(self) -> usize {
+        CHUNK_SITES.max(self.reach)
+    }
+
+    #[inline(always)]
+    pub fn chunks(self) -> usize {
+        (self.sites / self.chunk_sites()).max(1)
+    }
+
+    /// The sites of a chunk. The last one takes the remainder too.
+    #[inline(always)]
+    pub fn chunk(self, index: usize) -> Range<usize> {
+        let start = index * self.chunk_sites();
+        start..if index + 1 == self.chunks() { self.sites } else { start + self.chunk_sites() }
+    }
+}

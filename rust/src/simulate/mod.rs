@@ -1,0 +1,159 @@
+//! Monte Carlo with one bit per replica. docs/methods.md gives the argument.
+//!
+//! A block of 512 replicas depends on the seed and its own number alone, and gives integer
+//! counts. So a run is the same for any back end, number of threads, or way of splitting it.
+
+mod block;
+mod counts;
+mod kinetics;
+mod layout;
+mod order;
+pub mod plain;
+pub mod profile;
+pub mod random;
+mod settle;
+mod tally;
+#[cfg(test)]
+mod tests;
+pub mod vector;
+mod wiring;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+pub use block::Observables;
+use block::{Block, Plan, Workspace};
+pub use counts::{Counts, Moments};
+use profile::Stopwatch;
+use random::DIGITS;
+pub use tally::PATTERNS;
+use vector::{Backend, REPLICAS};
+
+use crate::rule::Chain;
+use crate::work::{Result, Watch, in_pool};
+
+/// Chunks before a tile that stay open to change. A block for which this is too few is redone.
+const LOOKBACK: usize = 5;
+/// Threads claim blocks of at least this many sites together, to keep the shared counter quiet.
+const CLAIM_SITES: usize = 4096;
+
+/// The blocks numbered `first`, `first + step`, and so on.
+#[derive(Clone, Copy, Debug)]
+pub struct Blocks {
+    pub first: u64,
+    pub step: u64,
+    pub count: u64,
+}
+
+pub struct Simulator {
+    plan: Plan<DIGITS>,
+    backend: Backend,
+    /// Workspaces outlive a call, since a long chain's takes longer to allocate than to use.
+    idle: Mutex<Vec<Workspace<DIGITS>>>,
+}
+
+impl Simulator {
+    pub fn new(chain: Chain, seed: u64, wanted: &Observables, backend: Backend) -> Result<Self> {
+        Ok(Self { plan: Plan::new(chain, seed, wanted)?, backend, idle: Mutex::default() })
+    }
+
+    pub fn bytes_per_thread(&self) -> usize {
+        self.plan.workspace_bytes(LOOKBACK)
+    }
+
+    /// Runs `blocks` in order, and begins no more after `patience`.
+    ///
+    /// Returns how many were run, which leaves no gap, and their counts.
+    pub fn run(
+        &self,
+        blocks: Blocks,
+        threads: usize,
+        patience: Duration,
+        watch: &Watch,
+    ) -> Result<(u64, Counts)> {
+        let (began, next) = (Instant::now(), AtomicU64::new(0));
+        let claim = CLAIM_SITES.div_ceil(self.plan.sites()) as u64;
+        let work = |space: &mut Workspace<DIGITS>| {
+            let mut counts = self.no_counts();
+            loop {
+                let start = next.fetch_add(claim, Relaxed);
+                for index in start..blocks.count.min(start + claim) {
+                    self.run_block(blocks.first + index * blocks.step, space, &mut counts, watch)?;
+                }
+                if start + claim >= blocks.count || began.elapsed() >= patience {
+                    return Ok(counts);
+                }
+            }
+        };
+        let threads = blocks.count.div_ceil(claim).clamp(1, threads as u64) as usize;
+        let counts = in_pool(threads, || {
+            let parts = (0..threads).into_par_iter().map(|_| self.with_workspace(work));
+            parts.try_reduce(|| self.no_counts(), |a, b| Ok(a.merged(b)))
+        })?;
+        Ok((next.into_inner().min(blocks.count), counts))
+    }
+
+    /// The attractors of the first `replicas` replicas, one after another, a byte to a site.
+    pub fn sample(&self, replicas: usize, threads: usize, watch: &Watch) -> Result<Vec<u8>> {
+        let sites = self.plan.sites();
+        let mut bytes = vec![0; replicas * sites];
+        let write_block = |(number, output): (usize, &mut [u8])| {
+            self.with_workspace(|space| {
+                self.run_block(number as u64, space, &mut self.no_counts(), watch)?;
+                for (replica, chain) in output.chunks_mut(sites).enumerate() {
+                    watch.check()?;
+                    for (byte, site) in chain.iter_mut().zip(space.attractors(&self.plan)) {
+                        *byte = site.bit(replica).into();
+                    }
+                    watch.advance(1.0 / replicas as f64);
+                }
+                Ok(())
+            })
+        };
+        in_pool(threads.min(replicas.div_ceil(REPLICAS)), || {
+            bytes.par_chunks_mut(REPLICAS * sites).enumerate().try_for_each(write_block)
+        })?;
+        Ok(bytes)
+    }
+
+    /// Times the phases of `blocks` blocks on the calling thread.
+    pub fn profile(&self, blocks: u64) -> Result<Stopwatch> {
+        self.with_workspace(|space| {
+            let (mut counts, watch) = (self.no_counts(), Watch::default());
+            space.stopwatch = Stopwatch::started();
+            (0..blocks)
+                .try_for_each(|number| self.run_block(number, space, &mut counts, &watch))?;
+            Ok(std::mem::take(&mut space.stopwatch))
+        })
+    }
+
+    fn no_counts(&self) -> Counts {
+        Counts::new(self.plan.observables())
+    }
+
+    fn run_block(
+        &self,
+        number: u64,
+        space: &mut Workspace<DIGITS>,
+        counts: &mut Counts,
+        watch: &Watch,
+    ) -> Result<()> {
+        self.backend.run(Block { plan: &self.plan, number, space, counts, watch })
+    }
+
+    /// A workspace is reused only after a job that ended well, and so left it in order.
+    fn with_workspace<T>(
+        &self,
+        job: impl FnOnce(&mut Workspace<DIGITS>) -> Result<T>,
+    ) -> Result<T> {
+        let idle = || self.idle.lock().expect("no thread panics with the lock");
+        let spare = idle().pop();
+        let mut space = spare.unwrap_or_else(|| Workspace::new(&self.plan, LOOKBACK));
+        let output = job(&mut space)?;
+        idle().push(space);
+        Ok(output)
+    }
+}

@@ -1,0 +1,201 @@
+//! Draws the times of a block, and keeps only what matters: which of each pair is earlier.
+
+use std::ops::Range;
+
+use super::layout::Layout;
+use super::random::{Generator, LateDigits};
+use super::vector::{Register, Vector, Word};
+use super::wiring::Circuit;
+
+/// Words with a tie that are collected before they are resolved.
+const TIE_QUEUE: usize = 32;
+
+/// The times of a block as they are drawn, row by row.
+///
+/// They repeat after as many rows as there are sites, which closes a ring.
+#[derive(Clone, Copy)]
+pub struct Times<R: Register> {
+    pub late: LateDigits,
+    start: Generator<R>,
+    generator: Generator<R>,
+    rows_until_repeat: usize,
+}
+
+impl<R: Register> Times<R> {
+    /// Takes over `generator`, whose next word gives the key of the late digits.
+    #[inline(always)]
+    pub fn new(mut generator: Generator<R>) -> Self {
+        let late = LateDigits(generator.draw().word().0[0]);
+        Self { late, start: generator, generator, rows_until_repeat: 0 }
+    }
+
+    #[inline(always)]
+    pub fn begin_row(&mut self, sites: usize) {
+        if self.rows_until_repeat == 0 {
+            (self.generator, self.rows_until_repeat) = (self.start, sites);
+        }
+        self.rows_until_repeat -= 1;
+    }
+
+    /// The early digits of the row's next move, least significant first.
+    #[inline(always)]
+    pub fn draw<const DIGITS: usize>(&mut self, digits: &mut [Word; DIGITS]) {
+        for digit in digits {
+            *digit = self.generator.draw().word();
+        }
+    }
+}
+
+/// Where one time is earlier than another by their early digits, and where those are tied.
+#[derive(Clone, Copy)]
+pub struct Comparison<R: Register> {
+    pub earlier: Vector<R>,
+    differs: Vector<R>,
+}
+
+impl<R: Register> Comparison<R> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { earlier: Vector::zero(), differs: Vector::zero() }
+    }
+
+    /// Takes in the next more significant digit of both times, which overrules where they differ.
+    #[inline(always)]
+    pub fn digit(&mut self, first: Vector<R>, second: Vector<R>) {
+        self.earlier = self.earlier.borrow(first, second);
+        self.differs = self.differs | (first ^ second);
+    }
+
+    #[inline(always)]
+    pub fn tied(self) -> Vector<R> {
+        !self.differs
+    }
+}
+
+/// For each row and pair, the replicas in which the pair's first move is the earlier.
+///
+/// On a long chain only the first `margin` rows and the latest are held, so that memory does not
+/// grow with the chain: influence almost never travels further back than that.
+pub struct Order<const DIGITS: usize> {
+    earlier: Vec<Word>,
+    margin: usize,
+    capacity: usize,
+    drawn: usize,
+    dropped: usize,
+    /// The early digits of the last few rows, in a circle.
+    recent: Vec<[Word; DIGITS]>,
+    ties: [Word; TIE_QUEUE],
+    tie_places: [(u32, u32); TIE_QUEUE],
+}
+
+impl<const DIGITS: usize> Order<DIGITS> {
+    /// Holds `margin` rows at either end of what is drawn, and takes up to `step` more at a time.
+    pub fn new(circuit: Circuit, layout: Layout, margin: usize, step: usize) -> Self {
+        let capacity = Self::capacity(layout, margin, step);
+        Self {
+            earlier: vec![Word::default(); capacity * circuit.pairs.len()],
+            margin,
+            capacity,
+            drawn: 0,
+            dropped: 0,
+            recent: vec![[Word::default(); DIGITS]; Self::circle(circuit) * circuit.moves()],
+            ties: Default::default(),
+            tie_places: Default::default(),
+        }
+    }
+
+    pub fn capacity(layout: Layout, margin: usize, step: usize) -> usize {
+        layout.rows().min(6 * margin + step)
+    }
+
+    #[inline(always)]
+    fn circle(circuit: Circuit) -> usize {
+        (circuit.reach + 1).next_power_of_two()
+    }
+
+    pub fn clear(&mut self) {
+        (self.drawn, self.dropped) = (0, 0);
+    }
+
+    /// The comparisons of these rows, if they are drawn and still held.
+    #[inline(always)]
+    pub fn rows(&self, rows: Range<usize>, pairs: usize) -> Option<&[Word]> {
+        let start = match rows.start {
+            _ if rows.end > self.drawn => return None,
+            start if self.dropped == 0 || rows.end <= self.margin => start,
+            start if start >= self.margin + self.dropped => start - self.dropped,
+            _ => return None,
+        };
+        Some(&self.earlier[start * pairs..][..rows.len() * pairs])
+    }
+
+    /// Draws and compares all rows before `end`.
+    #[inline(always)]
+    pub fn draw_until<R: Register>(
+        &mut self,
+        end: usize,
+        times: &mut Times<R>,
+        circuit: Circuit,
+        layout: Layout,
+    ) {
+        let (moves, pairs, circle) = (circuit.moves(), circuit.pairs.len(), Self::circle(circuit));
+        if end - self.dropped > self.capacity {
+            let held = self.drawn - self.dropped;
+            self.earlier
+                .copy_within((held - self.margin) * pairs..held * pairs, self.margin * pairs);
+            self.dropped = self.drawn - 2 * self.margin;
+        }
+
+        let mut queued = 0;
+        for row in self.drawn..end {
+            times.begin_row(layout.sites);
+            let slot = |row: usize| (row & (circle - 1)) * moves;
+            for mv in 0..moves {
+                times.draw(&mut self.recent[slot(row) + mv]);
+            }
+            if row < circuit.reach {
+                continue;
+            }
+            for (index, pair) in circuit.pairs.iter().enumerate() {
+                let first = &self.recent[slot(row - pair.gap) + pair.first];
+                let second = &self.recent[slot(row) + pair.second];
+                let mut comparison = Comparison::<R>::new();
+                for digit in 0..DIGITS {
+                    comparison.digit(first[digit].load(), second[digit].load());
+                }
+                self.earlier[(row - self.dropped) * pairs + index] = comparison.earlier.word();
+
+                // Whether a word has a tie is unpredictable, so queue it without a branch.
+                self.ties[queued % TIE_QUEUE] = comparison.tied().word();
+                self.tie_places[queued % TIE_QUEUE] = (row as u32, index as u32);
+                queued += usize::from(comparison.tied().any());
+                if queued == TIE_QUEUE {
+                    self.break_ties::<R>(std::mem::take(&mut queued), times.late, circuit, layout);
+                }
+            }
+        }
+        self.break_ties::<R>(queued, times.late, circuit, layout);
+        self.drawn = end;
+    }
+
+    #[inline(always)]
+    fn break_ties<R: Register>(
+        &mut self,
+        queued: usize,
+        late: LateDigits,
+        circuit: Circuit,
+        layout: Layout,
+    ) {
+        for (tied, &(row, index)) in self.ties[..queued].iter().zip(&self.tie_places) {
+            let (row, index) = (row as usize, index as usize);
+            let pair = circuit.pairs[index];
+            let first = layout.site(row - pair.gap) * circuit.moves() + pair.first;
+            let second = layout.site(row) * circuit.moves() + pair.second;
+            let earlier = &mut self.earlier[(row - self.dropped) * circuit.pairs.len() + index];
+            tied.load::<R>().for_each_replica(|replica| {
+                let is_earlier = late.of(first, replica) < late.of(second, replica);
+                earlier.0[replica / 64] |= u64::from(is_earlier) << (replica % 64);
+            });
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The random stream: what a seed and a block number stand for.
+//!
+//! A block draws its initial sites, and then a time for every move at every site. A time is a
+//! binary fraction. Its early digits come from the vector generator, one word to a digit. Its late
+//! digits matter only where the early ones tie, and are computed on demand from its address.
+//!
+//! Any change to the numbers that come out of this file must raise [`STREAM_VERSION`].
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use super::vector::{Register, Vector, Word};
+use crate::rule::Probability;
+
+pub const STREAM_VERSION: u32 = 1;
+
+/// Early digits per time. One more costs a word for every move; one fewer doubles the ties.
+pub const DIGITS: usize = 11;
+
+/// The state of a block's generator. ChaCha makes those of distinct blocks and seeds unrelated.
+pub fn block_state(seed: u64, block: u64) -> [Word; 4] {
+    let mut key = [0; 32];
+    key[..8].copy_from_slice(&seed.to_le_bytes());
+    let mut chacha = ChaCha8Rng::from_seed(key);
+    chacha.set_stream(block);
+    std::array::from_fn(|_| Word(std::array::from_fn(|_| chacha.next_u64())))
+}
+
+/// Eight xoshiro256++ generators side by side. All 64 bits of their output are of full quality.
+#[derive(Clone, Copy)]
+pub struct Generator<R: Register>([Vector<R>; 4]);
+
+impl<R: Register> Generator<R> {
+    #[inline(always)]
+    pub fn new([a, b, c, d]: &[Word; 4]) -> Self {
+        Self([a.load(), b.load(), c.load(), d.load()])
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self) -> Vector<R> {
+        let [a, b, c, d] = self.0;
+        self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b.shift_left(17), (b ^ d).rotate_left(45)];
+        (a + d).rotate_left(23) + a
+    }
+
+    /// Sets each bit with probability exactly `p`, by comparing a uniform number with `p` digit
+    /// by digit for as long as any replica is tied.
+    #[inline(always)]
+    pub fn bernoulli(&mut self, p: Probability) -> Vector<R> {
+        let (mut below, mut tied) = (Vector::zero(), !Vector::zero());
+        let mut remainder = p.numerator;
+        while remainder != 0 && tied.any() {
+            remainder *= 2;
+            let digit_is_one = remainder >= p.denominator;
+            remainder -= if digit_is_one { p.denominator } else { 0 };
+            let digit = Vector::splat(0u64.wrapping_sub(digit_is_one.into()));
+            let differs = self.draw() ^ digit;
+            below = below | (tied & differs & digit);
+            tied = tied & !differs;
+        }
+        below
+    }
+}
+
+/// The 64 late digits of every time in a block: SplitMix64, read at the time's address.
+///
+/// SplitMix64 is a bijection, so no two times of a block ever tie. Drawing without replacement
+/// leaves every order equally likely, which is all that the dynamics sees.
+#[derive(Clone, Copy)]
+pub struct LateDigits(pub u64);
+
+impl LateDigits {
+    /// `clock` is site × moves + move.
+    #[inline(always)]
+    pub fn of(self, clock: usize, replica: usize) -> u64 {
+        let address = (replica as u64) << 32 | clock as u64;
+        let mut z = self.0.wrapping_add(address.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ z >> 31
+    }
+}

@@ -1,0 +1,58 @@
+//! Two 256-bit registers to a word.
+
+use std::arch::x86_64::*;
+
+use bytemuck::{Pod, Zeroable, must_cast};
+
+use super::Kernel;
+use super::register::{NIBBLE_ONES, Register, intrinsics};
+
+pub fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+/// # Safety
+///
+/// [`is_available`] must hold.
+pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<[Ymm; 2]>()
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[inline(never)]
+fn with_instructions<T>(job: impl FnOnce() -> T) -> T {
+    job()
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Ymm(__m256i);
+
+impl Register for Ymm {
+    intrinsics! {
+        fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
+        fn and(self, other: Self) -> Self { Self(_mm256_and_si256(self.0, other.0)) }
+        fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
+        fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
+        fn add(self, other: Self) -> Self { Self(_mm256_add_epi64(self.0, other.0)) }
+        fn shift_left(self, bits: u32) -> Self {
+            Self(_mm256_sllv_epi64(self.0, _mm256_set1_epi64x(bits.into())))
+        }
+        fn shift_right(self, bits: u32) -> Self {
+            Self(_mm256_srlv_epi64(self.0, _mm256_set1_epi64x(bits.into())))
+        }
+        fn count_ones(self) -> Self {
+            let (table, nibble) = (must_cast([NIBBLE_ONES; 2]), _mm256_set1_epi8(15));
+            let low = _mm256_shuffle_epi8(table, _mm256_and_si256(self.0, nibble));
+            let high = _mm256_shuffle_epi8(table, _mm256_and_si256(self.shift_right(4).0, nibble));
+            Self(_mm256_sad_epu8(_mm256_add_epi8(low, high), _mm256_setzero_si256()))
+        }
+        fn nonzero_lanes(self) -> u32 {
+            let zero_lanes = _mm256_cmpeq_epi64(self.0, _mm256_setzero_si256());
+            _mm256_movemask_pd(_mm256_castsi256_pd(zero_lanes)) as u32 ^ 0b1111
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! One 512-bit register to a word, using only what every AVX-512 server processor has.
+
+use std::arch::x86_64::*;
+
+use bytemuck::{Pod, Zeroable, must_cast};
+
+use super::Kernel;
+use super::register::{NIBBLE_ONES, Register, intrinsics};
+
+pub fn is_available() -> bool {
+    super::avx2::is_available()
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+}
+
+/// # Safety
+///
+/// [`is_available`] must hold.
+pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Zmm>()
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,bmi1,bmi2,popcnt")]
+#[inline(never)]
+fn with_instructions<T>(job: impl FnOnce() -> T) -> T {
+    job()
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Zmm(__m512i);
+
+// Truth tables of the three inputs of `ternarylogic`.
+const A: i32 = 0xf0;
+const B: i32 = 0xcc;
+const C: i32 = 0xaa;
+
+impl Register for Zmm {
+    intrinsics! {
+        fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
+        fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
+        fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
+        fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
+        fn add(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
+        fn shift_left(self, bits: u32) -> Self {
+            Self(_mm512_sllv_epi64(self.0, _mm512_set1_epi64(bits.into())))
+        }
+        fn shift_right(self, bits: u32) -> Self {
+            Self(_mm512_srlv_epi64(self.0, _mm512_set1_epi64(bits.into())))
+        }
+        fn count_ones(self) -> Self {
+            let (table, nibble) = (must_cast([NIBBLE_ONES; 4]), _mm512_set1_epi8(15));
+            let low = _mm512_shuffle_epi8(table, _mm512_and_si512(self.0, nibble));
+            let high = _mm512_shuffle_epi8(table, _mm512_and_si512(self.shift_right(4).0, nibble));
+            Self(_mm512_sad_epu8(_mm512_add_epi8(low, high), _mm512_setzero_si512()))
+        }
+        fn nonzero_lanes(self) -> u32 { _mm512_test_epi64_mask(self.0, self.0).into() }
+        fn borrow(self, a: Self, b: Self) -> Self {
+            Self(_mm512_ternarylogic_epi64::<{ !B & C | A & !(B ^ C) }>(self.0, a.0, b.0))
+        }
+        fn full_add(self, b: Self, c: Self) -> (Self, Self) {
+            let sum = _mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0);
+            let carry = _mm512_ternarylogic_epi64::<{ A & B | A & C | B & C }>(self.0, b.0, c.0);
+            (Self(sum), Self(carry))
+        }
+    }
+}

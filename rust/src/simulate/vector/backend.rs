@@ -1,0 +1,70 @@
+//! The choice of back end at run time.
+
+use super::{Register, portable};
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512};
+use crate::work::{Error, Result};
+
+/// A computation that is written once for all registers.
+pub trait Kernel {
+    type Output;
+
+    /// Does its vector work inside [`Register::enter`].
+    fn run<R: Register>(self) -> Self::Output;
+}
+
+/// A back end that this processor has: there is no way to make one that it lacks.
+#[derive(Clone, Copy, Debug)]
+pub struct Backend(Kind);
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    Portable,
+}
+
+impl Backend {
+    pub const NAMES: [&str; 3] = ["avx512", "avx2", "portable"];
+
+    /// The fastest comes first.
+    pub fn available() -> Vec<Self> {
+        let kinds = [
+            #[cfg(target_arch = "x86_64")]
+            avx512::is_available().then_some(Kind::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            avx2::is_available().then_some(Kind::Avx2),
+            Some(Kind::Portable),
+        ];
+        kinds.into_iter().flatten().map(Self).collect()
+    }
+
+    pub fn named(name: &str) -> Result<Self> {
+        let found = Self::available().into_iter().find(|backend| backend.name() == name);
+        found.ok_or_else(|| Error::Refused(format!("this processor has no {name} back end")))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => "avx2",
+            Kind::Portable => "portable",
+        }
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: only `available` makes this value, after finding the instructions.
+            Kind::Avx512 => unsafe { avx512::run(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Kind::Avx2 => unsafe { avx2::run(kernel) },
+            Kind::Portable => portable::run(kernel),
+        }
+    }
+}

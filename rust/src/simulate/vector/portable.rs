@@ -1,0 +1,61 @@
+//! Four 128-bit registers to a word, on any processor.
+//!
+//! `wide` maps each operation to the target's baseline vectors (NEON on aarch64, SSE2 on x86-64),
+//! so this is vector code without help from the optimiser.
+
+use wide::u64x2;
+
+use super::{Kernel, Register};
+
+pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<[[u64x2; 2]; 2]>()
+}
+
+impl Register for u64x2 {
+    #[inline(never)]
+    fn enter<T>(job: impl FnOnce() -> T) -> T {
+        job()
+    }
+
+    #[inline(always)]
+    fn and(self, other: Self) -> Self {
+        self & other
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        self | other
+    }
+
+    #[inline(always)]
+    fn xor(self, other: Self) -> Self {
+        self ^ other
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self + other
+    }
+
+    #[inline(always)]
+    fn shift_left(self, bits: u32) -> Self {
+        self << bits
+    }
+
+    #[inline(always)]
+    fn shift_right(self, bits: u32) -> Self {
+        self >> bits
+    }
+
+    #[inline(always)]
+    fn count_ones(self) -> Self {
+        let [a, b] = self.to_array();
+        Self::from_array([a.count_ones().into(), b.count_ones().into()])
+    }
+
+    #[inline(always)]
+    fn nonzero_lanes(self) -> u32 {
+        let [a, b] = self.to_array();
+        u32::from(a != 0) | u32::from(b != 0) << 1
+    }
+}
