@@ -2,10 +2,31 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from kcsim.results import Result
+    from kcsim.runs.run import Run
 
 
 class InputError(ValueError):
     """A request that cannot be met as it stands. The message names the cause."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a simulation. `result` is the run so far, or None if no block was finished."""
+
+    def __init__(self, result: "Run | None" = None) -> None:
+        super().__init__()
+        self.result = result
+
+
+class SaveError(OSError):
+    """A result that could not be written. It is in `result`, and the file is as it was."""
+
+    def __init__(self, message: str, result: "Result | None" = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def quote(value: object) -> str:

@@ -6,6 +6,7 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import Any, TypeAlias
 
@@ -86,6 +87,11 @@ class Result(ABC):
     def to_csv(self) -> str:
         """The result's main table, as `--format csv` gives it."""
         return csv_text(self._main_table())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leaves out cached tables: polars cannot pickle them in a forked child."""
+        kind, items = type(self), vars(self).items()
+        return {k: v for k, v in items if not isinstance(getattr(kind, k, None), cached_property)}
 
     def __repr__(self) -> str:
         return self._report().text()

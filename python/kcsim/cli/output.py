@@ -1,0 +1,56 @@
+"""Results to standard output, and notices to standard error, whatever these can encode."""
+
+import logging
+import sys
+from collections.abc import Callable
+from typing import TextIO
+
+from kcsim.errors import Interrupted, SaveError
+from kcsim.results import Result
+from kcsim.text import printable
+
+FORMATS = ("table", "json", "csv")
+
+_PLAIN = {"●": "1", "○": "0", "█": "#", "ρ": "rho", "σ": "sigma", "∞": "inf", "₀": "0", "²": "^2"}
+
+
+def write(text: str, stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    # Dots stand or fall together, so that a configuration never mixes two alphabets.
+    if not _can_encode("".join(_PLAIN), encoding):
+        text = text.translate(str.maketrans(_PLAIN))
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    stream.flush()
+
+
+def say(message: str) -> None:
+    write(f"{printable(message)}\n", sys.stderr)
+
+
+def show(call: Callable[[], Result], style: str) -> None:
+    """Prints what `call` returns, or the result that it had when it was cut short."""
+    try:
+        result = call()
+    except (Interrupted, SaveError) as error:
+        if error.result is not None:
+            write(_formatted(error.result, style))
+            if isinstance(error, Interrupted):
+                say("the result is partial")
+        raise
+    write(_formatted(result, style))
+
+
+class Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def _formatted(result: Result, style: str) -> str:
+    if style == "csv":
+        return result.to_csv()
+    return f"{result.to_json() if style == 'json' else result}\n"
+
+
+def _can_encode(text: str, encoding: str) -> bool:
+    return text.encode(encoding, "replace").decode(encoding) == text

@@ -1,0 +1,243 @@
+"""Every attractor of a short chain, with its exact weight."""
+
+import heapq
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from kcsim import _core, inputs, limits, machine
+from kcsim.chain import Chain
+from kcsim.errors import InputError
+from kcsim.progress import track
+from kcsim.results import Report, Row, Table
+from kcsim.rules import ModelLike, resolve
+from kcsim.storage import Columns, PathLike, StoredResult, claim, difference
+from kcsim.text import dots, exact_text
+
+if TYPE_CHECKING:
+    import polars as pl
+
+METHODS = ("merge", "orders")
+
+_LISTED_IN_FULL = 30
+_LISTED_IN_SUMMARY = 10
+
+
+def enumerate(
+    N: inputs.Number,
+    *,
+    model: ModelLike | None = None,
+    p: inputs.Number | None = None,
+    rule: PathLike | None = None,
+    boundary: str = "open",
+    method: str = "merge",
+    threads: inputs.Number | None = None,
+    out: PathLike | None = None,
+    progress: bool = True,
+) -> "Enumeration":
+    """Finds every attractor of a chain of `N` sites, with its exact probability.
+
+    `method` is "merge", which holds each configuration once, or "orders", which walks through the
+    visiting orders themselves and serves as its check. `out` is a file to save the result in.
+    """
+    chain = Chain.checked(resolve(model, p, rule), N, boundary, limits.ENUMERATE_N)
+    walk_orders = inputs.choice("method", method, METHODS) == "orders"
+    if walk_orders and chain.clocks > limits.ORDERS_MOVES:
+        raise InputError(
+            f"method orders takes at most {limits.ORDERS_MOVES} moves, and this chain has "
+            f"{chain.clocks}: use method merge"
+        )
+    workers = machine.threads(threads)
+
+    with claim(out) if out is not None else nullcontext() as file:
+        if file and (old := file.existing(Enumeration)) and (loss := _other(chain, old._chain)):
+            raise file.occupied(loss)
+        with track("enumerate", 1, show=progress) as update:
+            states, weights = _core.attractors(
+                chain, walk_orders, workers, machine.free_memory(), update
+            )
+        import polars as pl
+
+        integers = [int.from_bytes(weight, "little") for weight in pl.Series(weights)]
+        result = Enumeration(chain, pl.Series(states).to_list(), integers)
+        if file:
+            file.write(result)
+    return result
+
+
+@dataclass(frozen=True, repr=False)
+class Enumeration(StoredResult):
+    """The attractors of one chain, by number of particles. All values are exact.
+
+    Sums of weights are taken in Python's integers, since those of polars wrap in silence.
+    """
+
+    _configurations: Sequence[str]
+    _weights: Sequence[int]
+
+    _KIND = "enumeration"
+    _SCHEMA: ClassVar = {"configuration": "text", "particles": "integer", "weight": "text"}
+
+    @property
+    def orders(self) -> int:
+        """The number of visiting orders: the factorial of the number of moves."""
+        return math.factorial(self._chain.clocks)
+
+    @cached_property
+    def _total(self) -> int:
+        return int(self.orders * self.model.p.denominator**self.N)
+
+    @cached_property
+    def weights(self) -> dict[str, int] | None:
+        """For each configuration, the number of orders that end there. None unless p = 1."""
+        pairs = zip(self._configurations, self._weights, strict=True)
+        return dict(pairs) if self.model.p == 1 else None
+
+    @cached_property
+    def probabilities(self) -> dict[str, Fraction]:
+        """The exact probability of each configuration."""
+        pairs = zip(self._configurations, self._weights, strict=True)
+        return {state: Fraction(weight, self._total) for state, weight in pairs}
+
+    @cached_property
+    def distribution(self) -> dict[int, Fraction]:
+        """The probability of each number of particles."""
+        sums: Counter[int] = Counter()
+        for particles, weight in zip(self._particles, self._weights, strict=True):
+            sums[particles] += weight
+        return {particles: Fraction(weight, self._total) for particles, weight in sums.items()}
+
+    @property
+    def density(self) -> Fraction:
+        return Fraction(sum(n * chance for n, chance in self.distribution.items()), self.N)
+
+    @cached_property
+    def attractors(self) -> "pl.DataFrame":
+        """Columns configuration, particles, weight and probability.
+
+        `weight` is null unless p = 1. It is an integer column as wide as any sum over it needs,
+        and decimal text beyond 32 moves. `probability` is a float: `probabilities` is exact.
+        """
+        import polars as pl
+
+        largest_sum = self.orders * self.N
+        if self.model.p != 1:
+            weight = pl.Series([None] * len(self._weights), dtype=pl.Int64)
+        elif largest_sum < 2**127:
+            weight = pl.Series(self._weights, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)
+        else:
+            weight = pl.Series([exact_text(weight) for weight in self._weights])
+        return pl.DataFrame(
+            {
+                "configuration": self._configurations,
+                "particles": self._particles,
+                "weight": weight,
+                "probability": [weight / self._total for weight in self._weights],
+            }
+        )
+
+    def pattern_probability(self, pattern: str, at: inputs.Number | None = None) -> Fraction:
+        """The probability of a pattern such as "1?0", from site `at` or averaged over the chain."""
+        sites = inputs.pattern(pattern)
+        places = self._chain.places(len(sites))
+        if not places:
+            raise InputError(f"a pattern of {len(sites)} sites does not fit in N = {self.N}")
+        starts = range(places) if at is None else [inputs.integer("at", at, 0, places - 1)]
+        matches = re.compile(sites.replace("?", ".")).match
+        # Writing a configuration twice closes a ring. On an open chain no place reaches the copy.
+        hits = (sum(bool(matches(state * 2, i)) for i in starts) for state in self._configurations)
+        total = sum(count * weight for count, weight in zip(hits, self._weights, strict=True))
+        return Fraction(total, self._total * len(starts))
+
+    def correlation(self, distance: inputs.Number) -> Fraction:
+        """The probability that two sites `distance` apart are both occupied, over all pairs."""
+        gap = inputs.integer("distance", distance, 0, self.N - 1)
+        return self.pattern_probability(f"1{'?' * (gap - 1)}1" if gap else "1")
+
+    def connected(self, distance: inputs.Number) -> Fraction:
+        """The correlation less the square of the density."""
+        return self.correlation(distance) - self.density**2
+
+    @cached_property
+    def _particles(self) -> list[int]:
+        return [state.count("1") for state in self._configurations]
+
+    def _main_table(self) -> list[Row]:
+        return [
+            {
+                "configuration": state,
+                "particles": state.count("1"),
+                "weight": exact_text(weight) if self.model.p == 1 else None,
+                "probability": exact_text(Fraction(weight, self._total)),
+            }
+            for state, weight in zip(self._configurations, self._weights, strict=True)
+        ]
+
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "N": self.N,
+            "boundary": self.boundary,
+            "orders": exact_text(self.orders),
+            "density": exact_text(self.density),
+            "attractors": self._main_table(),
+        }
+
+    def _report(self) -> Report:
+        count = len(self._weights)
+        facts = [
+            ("orders", f"{self._chain.clocks}! = {exact_text(self.orders)}"),
+            ("attractors", f"{count:,}"),
+            ("density", f"{exact_text(self.density)} = {float(self.density):.12g}"),
+        ]
+        if count <= _LISTED_IN_FULL:
+            return Report(str(self._chain), facts, [self._listing(range(count))])
+        sizes = Counter(self._particles)
+        summary = [
+            (str(n), f"{sizes[n]:,}", f"{float(x):.6g}") for n, x in self.distribution.items()
+        ]
+        likeliest = heapq.nlargest(_LISTED_IN_SUMMARY, range(count), key=self._weights.__getitem__)
+        body: list[Table | str] = [
+            Table(("particles", "attractors", "probability"), summary),
+            self._listing(likeliest),
+            f"These are the {_LISTED_IN_SUMMARY} likeliest. For all {count:,}, "
+            "use --format csv or json, or .attractors in Python.",
+        ]
+        return Report(str(self._chain), facts, body)
+
+    def _listing(self, indices: Iterable[int]) -> Table:
+        def row(state: str, weight: int) -> list[str]:
+            chance = Fraction(weight, self._total)
+            exact = exact_text(weight if self.model.p == 1 else chance)
+            return [dots(state), str(state.count("1")), exact, f"{float(chance):.6g}"]
+
+        exact = "weight" if self.model.p == 1 else "exactly"
+        rows = [row(self._configurations[i], self._weights[i]) for i in indices]
+        return Table(("configuration", "particles", exact, "probability"), rows)
+
+    def _stored(self) -> tuple[dict[str, Any], Columns]:
+        return {"total_weight": exact_text(self._total)}, {
+            "configuration": self._configurations,
+            "particles": self._particles,
+            "weight": [exact_text(weight) for weight in self._weights],
+        }
+
+    @classmethod
+    def _restored(cls, chain: Chain, header: dict[str, Any], columns: Columns) -> Self:
+        names = ("particles", "configuration", "weight")
+        rows = sorted(zip(*(columns[name] for name in names), strict=True))
+        return cls(chain, [row[1] for row in rows], [int(Decimal(row[2])) for row in rows])
+
+    def _loss(self, old: Self) -> str | None:
+        return _other(self._chain, old._chain)
+
+
+def _other(chain: Chain, old: Chain) -> str | None:
+    found = difference(chain.parameters(), old.parameters())
+    return found and f"another enumeration ({found})"

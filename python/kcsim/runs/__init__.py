@@ -1,0 +1,1 @@
+"""Simulation: a run is a set of finished blocks and their integer counts, and runs add."""
