@@ -63,4 +63,4 @@ def counts(model, N):
 
 
 def counts_of(result):
-    return dict(zip(result.counts["particles"], result.counts["count"], strict=True))
+    return {particles: int(count) for particles, count in result.counts.rows()}

@@ -49,7 +49,15 @@ def test_choosing_a_density_leaves_the_first_ensemble_alone():
 
 def test_large_counts_stay_exact():
     found = ensemble(N=1000)
-    assert sum(found.counts["count"]) == found.count == int(found.to_dict()["count"]) > 2**128
+    total = sum(map(int, found.counts["count"]))
+    assert total == found.count == int(found.to_dict()["count"]) > 2**128
+
+
+@pytest.mark.parametrize("N", [110, 125, 240])
+def test_sums_over_the_table_do_not_wrap(N):
+    found = ensemble(N=N)
+    particles = (found.counts["count"] * found.counts["particles"]).sum()
+    assert Fraction(particles, N * found.count) == found.density
 
 
 @pytest.mark.parametrize(("long", "short"), [({"N": 1000}, {"N": 14}), ({"distance": 99}, {})])

@@ -44,11 +44,16 @@ class FiniteEnsemble(Result):
 
     @property
     def counts(self) -> "pl.DataFrame":
-        """Columns particles and count. Counts whose sum passes 64 bits are Python integers."""
+        """Columns particles and count. A count is Int64, Int128 or decimal text, by its size."""
         import polars as pl
 
         counts = list(self._counts.values())
-        exact = pl.Series(counts, dtype=pl.Int64 if self.count < 2**63 else pl.Object)
+        # polars wraps in silence, so the type leaves room for the sum of count × particles.
+        largest_sum = self.count * self.N
+        if largest_sum < 2**127:
+            exact = pl.Series(counts, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)
+        else:
+            exact = pl.Series(list(map(exact_text, counts)))
         return pl.DataFrame({"particles": list(self._counts), "count": exact})
 
     def _fields(self) -> dict[str, Any]:
