@@ -23,6 +23,7 @@ from kcsim.rules import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from kcsim.enumeration import Enumeration
     from kcsim.runs.run import Run
@@ -75,7 +76,7 @@ class StoredResult(Result):
                 raise file.occupied(loss)
             file.write(self)
 
-    def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> Any:
+    def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Figure | Axes":
         """Draws the result against the theory that exists for it. See `kcsim.plot`."""
         from kcsim.plotting import plot
 

@@ -1,0 +1,63 @@
+"""A legend that covers no data, whatever the data are."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.path import Path
+from numpy.typing import NDArray
+
+_Place = Literal[
+    "upper right", "upper left", "upper center", "lower left", "lower right", "lower center"
+]
+_UPPER: tuple[_Place, ...] = ("upper right", "upper left", "upper center")
+_LOWER: tuple[_Place, ...] = ("lower left", "lower right", "lower center")
+
+# As shares of the axes.
+_CLEARANCE = 0.025
+_LEAST_ROOM_FOR_DATA = 0.4
+
+
+def add_legend(ax: Axes) -> None:
+    """Takes a free place at the edge, or makes room above the data. Call it last."""
+    if not ax.get_legend_handles_labels()[0]:
+        return
+    legend = ax.legend(
+        fancybox=False, borderaxespad=0.8, handlelength=1.8, handletextpad=0.5, labelspacing=0.3
+    )
+    legend.get_frame().set(linewidth=0.5, alpha=1)
+    legend.set_in_layout(False)
+    # The legend's share of the axes depends on their final size.
+    figure = ax.figure.figure
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+
+    x, y = _drawn_points(ax).T
+    stretches = {}
+    for place in (*_UPPER, *_LOWER):
+        legend.set_loc(place)
+        box = legend.get_window_extent().transformed(ax.transAxes.inverted()).padded(_CLEARANCE)
+        heights = y[(box.x0 < x) & (x < box.x1)]
+        if not np.any((box.y0 < heights) & (heights < box.y1)):
+            return
+        if place in _UPPER:
+            stretches[place] = heights.max() / max(box.y0, _LEAST_ROOM_FOR_DATA)
+
+    place = min(stretches, key=stretches.__getitem__)
+    legend.set_loc(place)
+    _, top = (ax.transAxes - ax.transData).transform((0, max(stretches[place], 1)))
+    ax.set_ylim(top=top)
+
+
+def _drawn_points(ax: Axes) -> NDArray[np.float64]:
+    """Markers, points along lines and the corners of areas, as shares of the axes."""
+    ax.autoscale_view()
+    found = [np.empty((0, 2))]
+    for line in ax.lines:
+        path = Path((line.get_transform() - ax.transAxes).transform(line.get_xydata()))
+        is_joined = line.get_linestyle() != "None" and len(path) > 1
+        found.append(np.asarray((path.interpolated(50) if is_joined else path).vertices))
+    for patch in ax.patches:
+        found.append((patch.get_transform() - ax.transAxes).transform(patch.get_path().vertices))
+    points = np.concatenate(found)
+    return points[np.isfinite(points).all(axis=1)]

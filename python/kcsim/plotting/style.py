@@ -1,0 +1,58 @@
+"""The one look of all pictures, applied without a lasting change to matplotlib's settings."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette for colour-blind readers. Markers and dashes differ as well.
+MEASURED, EXACT, FLAT, GUIDE = "#000000", "#D55E00", "#0072B2", "#777777"
+
+COLUMN_INCHES = 3.4
+
+_SETTINGS: dict[str, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 8,
+    "legend.fontsize": 7,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "figure.dpi": 150,
+    "savefig.dpi": 300,
+    # Journals refuse the default, which is Type 3.
+    "pdf.fonttype": 42,
+    # Without a salt, the names within an SVG file are random.
+    "svg.hashsalt": "kcsim",
+}
+
+# The settings are global, so two threads would restore each other's.
+_settings_in_use = threading.RLock()
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with _settings_in_use, matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi="figure")
+        return buffer.getvalue()
+
+
+def new_figure(panels: int = 1) -> Figure:
+    """Panels side by side, each as wide as a journal's column. Call it within `house_style`."""
+    figure = _NotebookFigure(figsize=(COLUMN_INCHES * panels, 2.8), layout="constrained")
+    for panel in range(panels):
+        ax = figure.add_subplot(1, panels, panel + 1)
+        # Ticks are made when the figure is drawn, which may be after the style has ended.
+        ax.tick_params(which="both", direction="in", top=True, right=True, width=0.6, labelsize=7)
+    return figure

@@ -1,0 +1,114 @@
+"""`plot` as a user meets it: files, names, refusals and matplotlib's settings."""
+
+import subprocess
+import sys
+
+import matplotlib
+import pytest
+from matplotlib.figure import Figure
+
+import kcsim
+from kcsim.cli import main
+from kcsim.plotting.titles import describe
+
+
+@pytest.fixture
+def saved(tmp_path):
+    kcsim.enumerate(6, threads=1, out=tmp_path / "six.parquet")
+    return tmp_path / "six.parquet"
+
+
+def named(name):
+    return kcsim.enumerate(4, model=kcsim.Model([kcsim.Move([0, 1])], name=name), threads=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")]
+)
+def test_command_writes_the_same_bytes_every_time(saved, name, start):
+    out, written = saved.with_name(name), set()
+    for _ in range(2):
+        assert main(["plot", str(saved), "--out", str(out), "--kind", "Weights"]) == 0
+        written.add(out.read_bytes())
+    (picture,) = written
+    assert picture.startswith(start)
+    assert b"Date" not in picture
+
+
+def test_returns_a_figure_that_shows_in_a_notebook_or_the_axes_it_was_given(run, ax):
+    figure = run.plot()
+    assert isinstance(figure, Figure)
+    assert len(figure.axes) == 3
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert run.plot(ax) is ax
+
+
+def test_leaves_settings_alone_and_needs_no_pyplot(saved):
+    script = f"""
+import sys, matplotlib, kcsim
+matplotlib.rcParams.update({{"font.size": 31, "text.usetex": True}})
+# Reading the settings in the usual way would choose a backend.
+before = dict(dict.items(matplotlib.rcParams))
+kcsim.plot({str(saved)!r}, {str(saved.with_suffix(".pdf"))!r}, kind="weights")
+assert dict(dict.items(matplotlib.rcParams)) == before
+assert "matplotlib.pyplot" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [(r"$\frac{a_$ 50%", r"$\frac{a_$ 50%"), ("é\n\x1b海", r"é\n\x1b\u6d77"), ("W" * 200, "W...")],
+)
+def test_a_name_stays_text_within_the_picture(name, shown):
+    figure = named(name).plot(kind="weights")
+    figure.draw_without_rendering()
+    (title,) = figure.texts
+    assert f"{shown}, p = 1" in title.get_text()
+    assert title.get_window_extent().width < figure.bbox.width
+
+
+def test_a_name_does_not_reach_latex():
+    with matplotlib.rc_context({"text.usetex": True}):
+        title = Figure().suptitle("")
+    assert title.get_usetex()
+    describe(title, named("a_b"))
+    assert not title.get_usetex()
+
+
+def test_a_partial_run_says_so(tmp_path, ax):
+    shards = [tmp_path / f"{i}.parquet" for i in (1, 2)]
+    for i, out in enumerate(shards, start=1):
+        kcsim.simulate(20, 1e5, seed=1, shard=(i, 3), out=out, threads=1)
+    assert "partial" in kcsim.merge(shards).plot(ax).get_title()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--out", "a.jpg"], "one of .png, .pdf, .svg"),
+        (["--out", "missing/a.png"], "folder does not exist"),
+        (["--out", "folder.png"], "not a file"),
+        (["--out", "six.parquet"], "the file to be drawn"),
+        (["--out", "link.png"], "the file to be drawn"),
+        (["--out", "a.png", "--kind", "histgram"], "did you mean 'histogram'"),
+        (["--out", "a.png", "--kind", "kinetics"], "needs a run that was given times"),
+    ],
+)
+def test_bad_options_get_one_message_and_write_nothing(saved, options, cause, monkeypatch, capsys):
+    monkeypatch.chdir(saved.parent)
+    saved.with_name("folder.png").mkdir()
+    saved.with_name("link.png").hardlink_to(saved)
+    before = sorted(saved.parent.iterdir()), saved.read_bytes()
+    assert main(["plot", str(saved), *options]) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert cause in message
+    assert (sorted(saved.parent.iterdir()), saved.read_bytes()) == before
+
+
+def test_what_cannot_be_drawn_is_refused(run):
+    with pytest.raises(kcsim.InputError, match="not Ensemble"):
+        kcsim.plot(kcsim.ensemble())
+    with pytest.raises(kcsim.InputError, match="one matplotlib Axes"):
+        run.plot("run.png")
