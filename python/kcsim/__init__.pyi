@@ -4,6 +4,9 @@ from .errors import InputError as InputError
 from .errors import Interrupted as Interrupted
 from .errors import SaveError as SaveError
 from .machine import backend as backend
+from .paper import Reproduction as Reproduction
+from .paper import reproduce as reproduce
+from .plotting import plot as plot
 from .rules import Model as Model
 from .rules import Move as Move
 from .rules import models as models

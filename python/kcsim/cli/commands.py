@@ -124,3 +124,25 @@ def ensemble(style: str, **given: str | None) -> None:
 def exact(style: str, **given: str | None) -> None:
     """Give what the dynamics ends in, exactly."""
     show(lambda: _call(kcsim.exact, **given), style)
+
+
+@program.command()
+@click.argument("file")
+@option("out", "PICTURE", "The picture to write: png, pdf or svg.", required=True)
+@option("kind", "VIEW", "One of correlation, histogram, kinetics, weights. [all that apply]")
+def plot(file: str, out: str, kind: str | None) -> None:
+    """Draw a saved run or enumeration against theory."""
+    kcsim.plot(file, out, kind=kind)
+
+
+@program.command()
+@option("out", "FOLDER", "Where to write, and to continue the simulation. [figures]")
+@option("sites", "S", "Sites of the Riviera simulation. The paper has 3e12. [5e10]")
+@option("seed", "S", "Seed of the random stream. [1]")
+@options.threads
+@options.style
+def reproduce(style: str, **given: str | None) -> int:
+    """Compute the paper's figures and tables, and check its numbers."""
+    result = _call(kcsim.reproduce, **given)
+    show(lambda: result, style)
+    return 0 if result.agrees else 1
