@@ -35,7 +35,7 @@ def test_errors_of_large_deviations_match_the_scatter_about_the_exact_curve():
         ring = kcsim.simulate(24, 2e6, model="ising-glauber", distance=0, seed=seed, threads=1)
         densities, rates, stderr = reweighting.large_deviation(ring, [0.73, 0.9])
         deviations.append((rates - solved.large_deviation(densities)) / stderr)
-    # For 40 normal samples, each column is outside these bounds once in some 3,000 tries.
+    # For 40 normal samples, each column is outside these bounds once in some 4,000 tries.
     assert np.sqrt(np.mean(np.square(deviations), axis=0)) == pytest.approx([1, 1], abs=0.41)
 
 
