@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use kcsim::rule::{Boundary, Chain, Move, Probability};
-use kcsim::simulate::plain::Cells;
+use kcsim::simulate::plain::{DISTANCE, Ring, SITES, shuffle};
 use kcsim::simulate::profile::Phase;
 use kcsim::simulate::random::{DIGITS, Generator, block_state};
 use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register, Vector};
@@ -15,8 +15,6 @@ use kcsim::work::Watch;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-const SITES: usize = 200;
-const DISTANCE: usize = 13;
 const ROUNDS: usize = 9;
 const TURN: Duration = Duration::from_millis(60);
 const RIVIERA: [[isize; 2]; 3] = [[-2, -1], [-1, 1], [1, 2]];
@@ -151,70 +149,32 @@ fn generator(backend: Backend) -> Contestant {
     })
 }
 
-/// Shuffle, deposit without branches, pack into bits and count pairs with popcounts.
+/// Compiled for AVX2 where there is a choice, because AVX-512 slows some processors' clocks.
 fn plain_loop() -> Contestant {
+    const CHAINS: usize = 60_000;
     struct Plain;
     impl Kernel for Plain {
-        type Output = f64;
+        type Output = ();
 
-        /// A kernel only so as to be compiled with the processor's best instructions.
-        fn run<R: Register>(self) -> f64 {
-            R::enter(plain_chains)
+        fn run<R: Register>(self) {
+            R::enter(
+                #[inline(always)]
+                || {
+                    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+                    let mut order = std::array::from_fn(|site| site as u8);
+                    let mut pairs = [0; _];
+                    for _ in 0..CHAINS {
+                        shuffle(&mut order, || random.next_u64());
+                        Ring::jammed(&order).count_pairs(&mut pairs);
+                    }
+                    black_box(pairs);
+                },
+            );
         }
     }
-    Box::new(|| Backend::available()[0].run(Plain))
-}
-
-#[inline(always)]
-fn plain_chains() -> f64 {
-    const CHAINS: usize = 40_000;
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let mut cells = Cells::new(SITES, Boundary::Ring, 0);
-    let mut order: [u8; SITES] = std::array::from_fn(|site| site as u8);
-    let mut pairs = [0; DISTANCE + 1];
-    for _ in 0..CHAINS {
-        shuffle(&mut order, &mut random);
-        cells.clear();
-        for &site in &order {
-            cells.visit(site.into(), &[0], &RIVIERA);
-        }
-        count_pairs(cells.sites(), &mut pairs);
-    }
-    black_box(pairs);
-    (CHAINS * SITES) as f64
-}
-
-/// Fisher and Yates, with two unbiased indices from each random word (Lemire's rejection).
-#[inline(always)]
-fn shuffle(order: &mut [u8; SITES], random: &mut Xoshiro256PlusPlus) {
-    for last in (1..SITES).rev().step_by(2) {
-        let (choices, both) = (last as u128 + 1, (last * (last + 1)) as u64);
-        let (first, second) = loop {
-            let first = u128::from(random.next_u64()) * choices;
-            let second = u128::from(first as u64) * (choices - 1);
-            if second as u64 >= both || second as u64 >= both.wrapping_neg() % both {
-                break (first >> 64, second >> 64);
-            }
-        };
-        order.swap(last, first as usize);
-        order.swap(last - 1, second as usize);
-    }
-}
-
-#[inline(always)]
-fn count_pairs(sites: &[u8], pairs: &mut [u64; DISTANCE + 1]) {
-    const GATHER_LOW_BITS: u64 = 0x0102_0408_1020_4080;
-    let mut bytes = [0u8; 40];
-    for (byte, eight) in bytes.iter_mut().zip(sites.as_chunks::<8>().0) {
-        *byte = (u64::from_le_bytes(*eight).wrapping_mul(GATHER_LOW_BITS) >> 56) as u8;
-    }
-    let own: [u64; 5] = bytemuck::cast(bytes);
-    bytes.copy_within(..2, SITES / 8);
-    let wrapped: [u64; 5] = bytemuck::cast(bytes);
-    for (gap, pairs) in pairs.iter_mut().enumerate() {
-        for word in 0..4 {
-            let ahead = (u128::from(wrapped[word + 1]) << 64 | u128::from(wrapped[word])) >> gap;
-            *pairs += u64::from((own[word] & ahead as u64).count_ones());
-        }
-    }
+    let backend = Backend::named("avx2").unwrap_or(Backend::available()[0]);
+    Box::new(move || {
+        backend.run(Plain);
+        (CHAINS * SITES) as f64
+    })
 }

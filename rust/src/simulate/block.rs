@@ -1,13 +1,14 @@
 //! One block of 512 replicas, from its seed to its counts.
 
 use super::counts::Counts;
+use super::histogram::Histogram;
 use super::kinetics::{Deadline, take_latecomers};
 use super::layout::Layout;
 use super::order::{Order, Times};
 use super::profile::{Phase, Stopwatch};
 use super::random::{Generator, block_state};
 use super::settle::{Given, Outcome};
-use super::tally::{self, Histogram, LONGEST_PATTERN, PATTERNS};
+use super::tally::{self, LONGEST_PATTERN, PATTERNS};
 use super::vector::{Kernel, Register, Vector, Word, vectorised};
 use super::wiring::{RIVIERA, Wiring};
 use crate::rule::{Boundary, Chain};
@@ -32,16 +33,22 @@ pub struct Plan<const DIGITS: usize> {
     distance: usize,
     deadlines: Vec<Deadline<DIGITS>>,
     wiring: Wiring,
+    /// Whether the rule is Riviera at p = 1, as far as the circuit can tell.
+    pub is_specialised: bool,
+    layout: Layout,
     positions: Vec<usize>,
 }
 
 impl<const DIGITS: usize> Plan<DIGITS> {
     pub fn new(chain: Chain, seed: u64, observables: &Observables) -> Result<Self> {
+        let wiring = Wiring::new(&chain)?;
         Ok(Self {
             seed,
             distance: observables.distance,
             deadlines: observables.times.iter().map(|&time| Deadline::new(time)).collect(),
-            wiring: Wiring::new(&chain)?,
+            is_specialised: wiring.circuit() == RIVIERA,
+            layout: Layout::new(chain.sites, wiring.circuit().reach),
+            wiring,
             positions: chain.moves.iter().map(|mv| chain.positions(mv)).collect(),
             chain,
         })
@@ -55,31 +62,23 @@ impl<const DIGITS: usize> Plan<DIGITS> {
         self.distance + 1 + PATTERNS.len() + self.deadlines.len()
     }
 
-    pub fn is_specialised(&self) -> bool {
-        self.wiring.circuit() == RIVIERA
-    }
-
     /// The memory of one [`Workspace`], leaving out what does not grow with the job.
     pub fn workspace_bytes(&self, lookback: usize) -> usize {
-        let (circuit, layout) = (self.wiring.circuit(), self.layout());
+        let (circuit, layout) = (self.wiring.circuit(), self.layout);
         let (margin, step) = self.order_rows(lookback);
         let order = Order::<DIGITS>::capacity(layout, margin, step) * circuit.pairs.len();
         (order + layout.rows() * circuit.moves() + self.occupied_rows()) * size_of::<Word>()
     }
 
-    fn layout(&self) -> Layout {
-        Layout { sites: self.chain.sites, reach: self.wiring.circuit().reach }
-    }
-
     /// The rows that `lookback` chunks need, and the most that a tile adds.
     fn order_rows(&self, lookback: usize) -> (usize, usize) {
-        let layout = self.layout();
-        let rows = |chunks| chunks * layout.chunk_sites() + 2 * layout.reach;
+        let layout = self.layout;
+        let rows = |chunks| chunks * layout.chunk_sites + 2 * layout.reach;
         (rows(lookback), rows(TILE_CHUNKS + 1))
     }
 
     fn occupied_rows(&self) -> usize {
-        self.layout().rows() + self.distance.max(LONGEST_PATTERN)
+        self.layout.rows() + self.distance.max(LONGEST_PATTERN)
     }
 }
 
@@ -98,7 +97,7 @@ pub struct Workspace<const DIGITS: usize> {
 
 impl<const DIGITS: usize> Workspace<DIGITS> {
     pub fn new(plan: &Plan<DIGITS>, lookback: usize) -> Self {
-        let (circuit, layout) = (plan.wiring.circuit(), plan.layout());
+        let (circuit, layout) = (plan.wiring.circuit(), plan.layout);
         let (margin, step) = plan.order_rows(lookback);
         Self {
             lookback,
@@ -113,14 +112,14 @@ impl<const DIGITS: usize> Workspace<DIGITS> {
 
     /// The attractors of the last block, site by site.
     pub fn attractors(&self, plan: &Plan<DIGITS>) -> &[Word] {
-        &self.occupied[plan.layout().reach..][..plan.chain.sites]
+        &self.occupied[plan.layout.reach..][..plan.chain.sites]
     }
 }
 
 /// Compiles a phase twice: for any circuit, and with the constant one folded in.
 macro_rules! with_circuit {
     ($register:ty, $plan:expr, |$circuit:ident| $body:expr) => {
-        match $plan.is_specialised() {
+        match $plan.is_specialised {
             true => vectorised!($register, {
                 let $circuit = RIVIERA;
                 $body
@@ -162,7 +161,7 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
     /// Draws the initial state, and returns the times that follow it in the stream.
     #[inline(always)]
     fn start<R: Register>(&mut self) -> Result<Times<R>> {
-        let (chain, layout) = (&self.plan.chain, self.plan.layout());
+        let (chain, layout) = (&self.plan.chain, self.plan.layout);
         let mut generator = Generator::new(&block_state(self.plan.seed, self.number));
         if !chain.p.is_one() {
             for site in &mut self.space.occupied[layout.reach..][..chain.sites] {
@@ -179,10 +178,10 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
     /// Finds the moves that happen, tile by tile. Fails if a change reached back too far.
     fn jam<R: Register>(&mut self, mut times: Times<R>) -> Result<bool> {
         let Workspace { lookback, order, outcome, occupied, stopwatch, .. } = &mut *self.space;
-        let (plan, layout, watch) = (self.plan, self.plan.layout(), self.watch);
-        let (ring, chunks) = (self.plan.chain.boundary == Boundary::Ring, layout.chunks());
+        let (plan, layout, watch) = (self.plan, self.plan.layout, self.watch);
+        let (ring, chunks) = (self.plan.chain.boundary == Boundary::Ring, layout.chunks);
         order.clear();
-        outcome.unsettle();
+        vectorised!(R, outcome.guess::<R>(layout, ring, &plan.positions));
         for start in (0..chunks).step_by(TILE_CHUNKS) {
             let end = chunks.min(start + TILE_CHUNKS);
             let rows = layout.chunk(end - 1).end + 2 * layout.reach;
@@ -206,13 +205,13 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
     fn look_further_back(&mut self) {
         self.space.lookback = 2 * self.space.lookback + 1;
         let (margin, step) = self.plan.order_rows(self.space.lookback);
-        self.space.order = Order::new(self.plan.wiring.circuit(), self.plan.layout(), margin, step);
+        self.space.order = Order::new(self.plan.wiring.circuit(), self.plan.layout, margin, step);
     }
 
     /// Adds the moves that happened to the initial state.
     #[inline(always)]
     fn fill_sites<R: Register>(&mut self) -> Result<()> {
-        let (chain, Layout { sites, reach }) = (&self.plan.chain, self.plan.layout());
+        let (chain, Layout { sites, reach, .. }) = (&self.plan.chain, self.plan.layout);
         let Workspace { outcome, occupied, .. } = &mut *self.space;
         // For p = 1 no initial state was drawn, so the first pass replaces the last block's.
         let mut keep = Vector::<R>::splat(if chain.p.is_one() { 0 } else { !0 });
@@ -236,13 +235,21 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
     }
 
     fn tally<R: Register>(&mut self, times: Times<R>) -> Result<()> {
-        let (plan, layout, watch) = (self.plan, self.plan.layout(), self.watch);
+        let (plan, layout, watch) = (self.plan, self.plan.layout, self.watch);
         let Workspace { outcome, occupied, events, histogram, .. } = &mut *self.space;
         let occupied = &occupied[layout.reach..];
-        let (in_attractors, in_time) = events.split_at_mut(plan.distance + 1 + PATTERNS.len());
-        in_attractors.fill(Word::default());
-        tally::count_events::<R>(&plan.chain, occupied, plan.distance, in_attractors, watch)?;
-        let particles = in_attractors[0];
+        let particles =
+            vectorised!(R, histogram.record::<R>(&occupied[..layout.sites], self.counts));
+        events.fill(Word::default());
+        let (pairs, others) = events.split_at_mut(plan.distance + 1);
+        let (patterns, in_time) = others.split_at_mut(PATTERNS.len());
+        pairs[0] = particles;
+        tally::count_pairs::<R>(&plan.chain, occupied, &mut pairs[1..], watch)?;
+        if plan.is_specialised && plan.chain.boundary == Boundary::Ring && plan.distance > 0 {
+            tally::riviera_patterns(layout.sites, particles, pairs[1], patterns);
+        } else {
+            tally::count_patterns::<R>(&plan.chain, occupied, patterns, watch)?;
+        }
         if !in_time.is_empty() {
             in_time.fill(particles);
             let history = (&plan.chain.moves[..], &outcome.happened[..]);
@@ -254,7 +261,6 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
         for (moments, events) in self.counts.moments.iter_mut().zip(events) {
             moments.record(events, &particles);
         }
-        vectorised!(R, histogram.record::<R>(&occupied[..layout.sites], self.counts));
         Ok(())
     }
 }

@@ -53,7 +53,7 @@ pub fn take_latecomers<R: Register, const DIGITS: usize>(
                 for (particles, late) in particles.0.iter_mut().zip(late.0) {
                     *particles -= late * mv.fill.len() as u64;
                 }
-                (happened & comparison.tied()).for_each_replica(|replica| {
+                (happened & comparison.tied()).word().for_each_replica::<R>(|replica| {
                     let in_time = times.late.of(clock, replica) < deadline.late;
                     particles.0[replica / 64] += u64::from(in_time) * mv.fill.len() as u64;
                 });

@@ -10,12 +10,20 @@ use std::ops::Range;
 pub struct Layout {
     pub sites: usize,
     pub reach: usize,
+    /// At least `reach`, so that a change in a chunk touches only its two neighbours.
+    pub chunk_sites: usize,
+    pub chunks: usize,
 }
 
 /// Sites that are swept together, and swept again only if something near them has changed.
 const CHUNK_SITES: usize = 16;
 
 impl Layout {
+    pub fn new(sites: usize, reach: usize) -> Self {
+        let chunk_sites = CHUNK_SITES.max(reach);
+        Self { sites, reach, chunk_sites, chunks: (sites / chunk_sites).max(1) }
+    }
+
     pub fn rows(self) -> usize {
         self.sites + 2 * self.reach
     }
@@ -40,21 +48,10 @@ impl Layout {
         }
     }
 
-    /// A chunk is at least `reach` long, so that a change in it touches only its two neighbours.
-    #[inline(always)]
-    pub fn chunk_sites(self) -> usize {
-        CHUNK_SITES.max(self.reach)
-    }
-
-    #[inline(always)]
-    pub fn chunks(self) -> usize {
-        (self.sites / self.chunk_sites()).max(1)
-    }
-
     /// The sites of a chunk. The last one takes the remainder too.
     #[inline(always)]
     pub fn chunk(self, index: usize) -> Range<usize> {
-        let start = index * self.chunk_sites();
-        start..if index + 1 == self.chunks() { self.sites } else { start + self.chunk_sites() }
+        let start = index * self.chunk_sites;
+        start..if index + 1 == self.chunks { self.sites } else { start + self.chunk_sites }
     }
 }

@@ -5,6 +5,7 @@
 
 mod block;
 mod counts;
+mod histogram;
 mod kinetics;
 mod layout;
 mod order;

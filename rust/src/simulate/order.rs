@@ -8,7 +8,7 @@ use super::vector::{Register, Vector, Word};
 use super::wiring::Circuit;
 
 /// Words with a tie that are collected before they are resolved.
-const TIE_QUEUE: usize = 32;
+const TIE_QUEUE: usize = 24;
 
 /// The times of a block as they are drawn, row by row.
 ///
@@ -84,8 +84,9 @@ pub struct Order<const DIGITS: usize> {
     dropped: usize,
     /// The early digits of the last few rows, in a circle.
     recent: Vec<[Word; DIGITS]>,
-    ties: [Word; TIE_QUEUE],
-    tie_places: [(u32, u32); TIE_QUEUE],
+    /// Words with a tie, and the row and pair of each.
+    ties: Vec<Word>,
+    tie_places: Vec<(u32, u32)>,
 }
 
 impl<const DIGITS: usize> Order<DIGITS> {
@@ -99,8 +100,8 @@ impl<const DIGITS: usize> Order<DIGITS> {
             drawn: 0,
             dropped: 0,
             recent: vec![[Word::default(); DIGITS]; Self::circle(circuit) * circuit.moves()],
-            ties: Default::default(),
-            tie_places: Default::default(),
+            ties: vec![Word::default(); TIE_QUEUE + circuit.pairs.len()],
+            tie_places: vec![(0, 0); TIE_QUEUE + circuit.pairs.len()],
         }
     }
 
@@ -138,7 +139,7 @@ impl<const DIGITS: usize> Order<DIGITS> {
         circuit: Circuit,
         layout: Layout,
     ) {
-        let (moves, pairs, circle) = (circuit.moves(), circuit.pairs.len(), Self::circle(circuit));
+        let pairs = circuit.pairs.len();
         if end - self.dropped > self.capacity {
             let held = self.drawn - self.dropped;
             self.earlier
@@ -146,36 +147,54 @@ impl<const DIGITS: usize> Order<DIGITS> {
             self.dropped = self.drawn - 2 * self.margin;
         }
 
-        let mut queued = 0;
-        for row in self.drawn..end {
-            times.begin_row(layout.sites);
-            let slot = |row: usize| (row & (circle - 1)) * moves;
+        while self.drawn < end {
+            let queued = self.draw_until_ties_queue_up(end, times, circuit, layout);
+            self.break_ties::<R>(queued, times.late, circuit, layout);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_until_ties_queue_up<R: Register>(
+        &mut self,
+        end: usize,
+        times: &mut Times<R>,
+        circuit: Circuit,
+        layout: Layout,
+    ) -> usize {
+        let (moves, pairs, circle) = (circuit.moves(), circuit.pairs.len(), Self::circle(circuit));
+        let slot = |row: usize| (row & (circle - 1)) * moves;
+        // Local copies, which the stores below cannot alias, stay in registers.
+        let (mut local_times, mut row, mut queued) = (*times, self.drawn, 0);
+        let (recent, ties) = (&mut self.recent[..circle * moves], &mut self.ties[..]);
+        let tie_places = &mut self.tie_places[..ties.len()];
+        let mut unwritten = &mut self.earlier[(row - self.dropped) * pairs..];
+
+        while row < end && queued < TIE_QUEUE {
+            local_times.begin_row(layout.sites);
             for mv in 0..moves {
-                times.draw(&mut self.recent[slot(row) + mv]);
+                local_times.draw(&mut recent[slot(row) + mv]);
             }
-            if row < circuit.reach {
-                continue;
-            }
-            for (index, pair) in circuit.pairs.iter().enumerate() {
-                let first = &self.recent[slot(row - pair.gap) + pair.first];
-                let second = &self.recent[slot(row) + pair.second];
+            let earlier;
+            (earlier, unwritten) = unwritten.split_at_mut(pairs);
+            // The first rows are compared with stale digits. Nothing reads the outcome.
+            for (index, earlier) in earlier.iter_mut().enumerate() {
+                let pair = circuit.pairs[index];
+                let first = &recent[slot(row.wrapping_sub(pair.gap)) + pair.first];
+                let second = &recent[slot(row) + pair.second];
                 let mut comparison = Comparison::<R>::new();
                 for digit in 0..DIGITS {
                     comparison.digit(first[digit].load(), second[digit].load());
                 }
-                self.earlier[(row - self.dropped) * pairs + index] = comparison.earlier.word();
-
+                *earlier = comparison.earlier.word();
                 // Whether a word has a tie is unpredictable, so queue it without a branch.
-                self.ties[queued % TIE_QUEUE] = comparison.tied().word();
-                self.tie_places[queued % TIE_QUEUE] = (row as u32, index as u32);
+                ties[queued] = comparison.tied().word();
+                tie_places[queued] = (row as u32, index as u32);
                 queued += usize::from(comparison.tied().any());
-                if queued == TIE_QUEUE {
-                    self.break_ties::<R>(std::mem::take(&mut queued), times.late, circuit, layout);
-                }
             }
+            row += 1;
         }
-        self.break_ties::<R>(queued, times.late, circuit, layout);
-        self.drawn = end;
+        (*times, self.drawn) = (local_times, row);
+        queued
     }
 
     #[inline(always)]
@@ -189,10 +208,10 @@ impl<const DIGITS: usize> Order<DIGITS> {
         for (tied, &(row, index)) in self.ties[..queued].iter().zip(&self.tie_places) {
             let (row, index) = (row as usize, index as usize);
             let pair = circuit.pairs[index];
-            let first = layout.site(row - pair.gap) * circuit.moves() + pair.first;
+            let first = layout.site(row.wrapping_sub(pair.gap)) * circuit.moves() + pair.first;
             let second = layout.site(row) * circuit.moves() + pair.second;
             let earlier = &mut self.earlier[(row - self.dropped) * circuit.pairs.len() + index];
-            tied.load::<R>().for_each_replica(|replica| {
+            tied.for_each_replica::<R>(|replica| {
                 let is_earlier = late.of(first, replica) < late.of(second, replica);
                 earlier.0[replica / 64] |= u64::from(is_earlier) << (replica % 64);
             });

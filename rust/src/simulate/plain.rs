@@ -1,57 +1,75 @@
-//! The plain loop: visit the clocks in order, one replica at a time.
+//! The plain loop for Riviera on a ring: shuffle the sites, visit them, count pairs.
 //!
-//! The tests hold the vector kernel against it, and the benchmark measures from it.
+//! The benchmark measures from it, so it is as fast as we can make it without slicing bits, and
+//! the tests hold the vector kernel against it.
 
-use crate::rule::Boundary;
+pub const SITES: usize = 200;
+pub const DISTANCE: usize = 13;
 
-/// One chain, a byte to a site. It is stored three times over, so that no offset needs wrapping.
-pub struct Cells {
-    bytes: Vec<u8>,
-    sites: usize,
-    /// How far away a site's copies are: nowhere, on an open chain.
-    period: usize,
+/// Sites to the left of site 0 that repeat the far end.
+const GHOSTS: usize = 2;
+
+/// For each site, the cell that repeats it: a ghost near the seam, and elsewhere a spare cell.
+const COPIES: [u8; 256] = {
+    let mut copies = [u8::MAX; 256];
+    let mut ghost = 0;
+    while ghost < GHOSTS {
+        copies[ghost] = (GHOSTS + SITES + ghost) as u8;
+        copies[SITES - GHOSTS + ghost] = ghost as u8;
+        ghost += 1;
+    }
+    copies
+};
+
+pub struct Ring {
+    /// Long enough for any `u8` to index without a check.
+    cells: [u8; 256 + 2 * GHOSTS],
 }
 
-impl Cells {
-    /// `margin` is the least number of empty sites to keep beyond an open end.
-    pub fn new(sites: usize, boundary: Boundary, margin: usize) -> Self {
-        let period = if boundary == Boundary::Ring { sites } else { 0 };
-        Self { bytes: vec![0; sites + 2 * margin.max(2 * period)], sites, period }
-    }
-
+impl Ring {
+    /// Visits each site once. There is no branch, since the outcome is as good as a coin toss.
     #[inline(always)]
-    fn origin(&self) -> usize {
-        (self.bytes.len() - self.sites) / 2
-    }
-
-    pub fn clear(&mut self) {
-        self.bytes.fill(0);
+    pub fn jammed(order: &[u8; SITES]) -> Self {
+        let mut cells = [0; _];
+        for &site in order {
+            let site = usize::from(site);
+            let [a, b, _, c, d] = std::array::from_fn(|offset| cells[site + offset]);
+            let house = 1 ^ (b & (a | c) | c & d);
+            cells[site + GHOSTS] = house;
+            cells[usize::from(COPIES[site])] = house;
+        }
+        cells.copy_within(GHOSTS..GHOSTS + DISTANCE, GHOSTS + SITES);
+        Self { cells }
     }
 
     pub fn sites(&self) -> &[u8] {
-        &self.bytes[self.origin()..][..self.sites]
+        &self.cells[GHOSTS..][..SITES]
     }
 
-    /// Occupies `site` if `bit` is 1. The site may be up to a ring's length past the end.
+    /// The compiler turns this into vector code over bytes.
     #[inline(always)]
-    pub fn occupy(&mut self, site: usize, bit: u8) {
-        let at = self.origin() + if site < self.sites { site } else { site - self.sites };
-        let value = self.bytes[at] | bit;
-        for copy in [at - self.period, at, at + self.period] {
-            self.bytes[copy] = value;
+    pub fn count_pairs(&self, pairs: &mut [u64; DISTANCE + 1]) {
+        for (gap, pairs) in pairs.iter_mut().enumerate() {
+            let both = self.sites().iter().zip(&self.cells[GHOSTS + gap..]).map(|(a, b)| a & b);
+            *pairs += u64::from(both.fold(0u8, u8::wrapping_add));
         }
     }
+}
 
-    /// Tries one move. It has no branch, since the outcome is as good as a coin toss.
-    #[inline(always)]
-    pub fn visit(&mut self, position: usize, fill: &[isize], blocked_by: &[impl AsRef<[isize]>]) {
-        let at = self.origin() + position;
-        let occupied = |offset: &isize| self.bytes[at.wrapping_add_signed(*offset)];
-        let all = |set: &[isize]| set.iter().fold(1, |all, offset| all & occupied(offset));
-        let taken = fill.iter().fold(0, |any, offset| any | occupied(offset));
-        let blocked = blocked_by.iter().fold(taken, |any, set| any | all(set.as_ref()));
-        for offset in fill {
-            self.occupy(position.wrapping_add_signed(*offset), blocked ^ 1);
-        }
+/// Fisher and Yates, with two unbiased indices from each random word (Lemire's rejection).
+#[inline(always)]
+pub fn shuffle(order: &mut [u8; SITES], mut random: impl FnMut() -> u64) {
+    for step in 0..SITES as u64 / 2 {
+        let last = SITES as u64 - 1 - 2 * step;
+        let both = last * (last + 1);
+        let (first, second) = loop {
+            let first = u128::from(random()) * u128::from(last + 1);
+            let second = u128::from(first as u64) * u128::from(last);
+            if second as u64 >= both || second as u64 >= both.wrapping_neg() % both {
+                break (first >> 64, second >> 64);
+            }
+        };
+        order.swap(last as usize, first as usize);
+        order.swap(last as usize - 1, second as usize);
     }
 }

@@ -15,7 +15,7 @@ use crate::rule::Probability;
 pub const STREAM_VERSION: u32 = 1;
 
 /// Early digits per time. One more costs a word for every move; one fewer doubles the ties.
-pub const DIGITS: usize = 11;
+pub const DIGITS: usize = 12;
 
 /// The state of a block's generator. ChaCha makes those of distinct blocks and seeds unrelated.
 pub fn block_state(seed: u64, block: u64) -> [Word; 4] {
@@ -39,7 +39,7 @@ impl<R: Register> Generator<R> {
     #[inline(always)]
     pub fn draw(&mut self) -> Vector<R> {
         let [a, b, c, d] = self.0;
-        self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b.shift_left(17), (b ^ d).rotate_left(45)];
+        self.0 = [a ^ (b ^ d), c.xor3(a, b), b.shift_left(17).xor3(c, a), (b ^ d).rotate_left(45)];
         (a + d).rotate_left(23) + a
     }
 

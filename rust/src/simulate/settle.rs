@@ -1,7 +1,7 @@
 //! Finds which moves happen, as the fixed point of "not blocked by earlier moves that happened".
 //!
 //! A move depends only on earlier moves, so the fixed point is unique, and sweeps in any order
-//! reach it from any start. The start here is whatever the last block left.
+//! reach it from any start.
 
 use std::ops::Range;
 
@@ -33,10 +33,23 @@ pub struct Given<'a, const DIGITS: usize> {
 impl Outcome {
     pub fn new(layout: Layout, moves: usize) -> Self {
         let happened = vec![Word::default(); layout.rows() * moves];
-        Self { happened, stale: vec![true; layout.chunks()] }
+        Self { happened, stale: vec![true; layout.chunks] }
     }
 
-    pub fn unsettle(&mut self) {
+    /// Starts from "every move that fits happens", which settles soonest: the moves that are
+    /// earlier than all their rivals are then right at once, and so are those that they block.
+    #[inline(always)]
+    pub fn guess<R: Register>(&mut self, layout: Layout, ring: bool, positions: &[usize]) {
+        let moves = positions.len();
+        for (mv, &fitting) in positions.iter().enumerate() {
+            let words = self.happened[layout.reach * moves + mv..].iter_mut().step_by(moves);
+            for word in words.take(fitting) {
+                *word = (!Vector::<R>::zero()).word();
+            }
+        }
+        if ring {
+            layout.wrap(&mut self.happened, moves);
+        }
         self.stale.fill(true);
     }
 
@@ -104,25 +117,28 @@ impl Outcome {
     ) -> bool {
         let Given { circuit, positions, .. } = given;
         let (reach, moves, pairs) = (circuit.reach, circuit.moves(), circuit.pairs.len());
-        let (length, window) = (sites.len(), 2 * reach + 1);
+        // With one move, the test of where it fits leaves the loop.
+        let end = if moves == 1 { sites.end.min(positions[0]) } else { sites.end };
+        // Known to be short, so that the optimiser can rule out overflow and drop bounds checks.
+        let length = usize::from(u16::try_from(end.saturating_sub(sites.start)).expect("a chunk"));
+        let window = 2 * reach + 1;
         let happened = &mut self.happened[sites.start * moves..][..(length + window - 1) * moves];
+        let earlier = &earlier[..(length + window - 1) * pairs];
         let initial = &given.initial[sites.start..][..length + window - 1];
 
         let mut changes = Vector::<R>::zero();
-        for step in 0..length {
-            let at = if FORWARD { step } else { length - 1 - step };
-            let mut gates = 0;
-            for (mv, &end) in circuit.ends.iter().enumerate() {
-                let own = &circuit.gates[std::mem::replace(&mut gates, end)..end];
-                if sites.start + at >= positions[mv] {
+        let mut places = 0..length;
+        while let Some(at) = if FORWARD { places.next() } else { places.next_back() } {
+            for mv in 0..moves {
+                if moves > 1 && sites.start + at >= positions[mv] {
                     continue;
                 }
                 let window = Window {
-                    initial: &initial[at..],
-                    happened: &happened[at * moves..],
-                    earlier: &earlier[at * pairs..],
+                    initial: &initial[at..][..window],
+                    happened: &happened[at * moves..][..window * moves],
+                    earlier: &earlier[at * pairs..][..window * pairs],
                 };
-                let happens = !window.blocked(own, circuit);
+                let happens = !window.blocked(circuit.gates_of(mv));
                 let word = &mut happened[(at + reach) * moves + mv];
                 changes = changes | (happens ^ word.load());
                 *word = happens.word();
@@ -141,30 +157,36 @@ struct Window<'a> {
 
 impl Window<'_> {
     #[inline(always)]
-    fn blocked<R: Register>(&self, gates: &[Gate], circuit: Circuit) -> Vector<R> {
+    fn blocked<R: Register>(&self, gates: &[Gate]) -> Vector<R> {
         let (mut blocked, mut clause, mut term) = (Vector::zero(), !Vector::zero(), Vector::zero());
-        for &Gate(source, closes) in gates {
-            term = term | self.read(source, circuit);
-            if closes >= Closes::Term {
-                (clause, term) = (clause & term, Vector::zero());
-            }
-            if closes == Closes::Clause {
-                (blocked, clause) = (blocked | clause, !Vector::zero());
-            }
+        // The optimiser will not unroll this loop of itself, and must, to fold a constant circuit.
+        macro_rules! unrolled {
+            ($group:ident: $($index:literal)*) => {$(
+                let Some(&Gate(source, closes)) = $group.get($index) else { break };
+                term = term | self.read(source);
+                if closes >= Closes::Term {
+                    (clause, term) = (clause & term, Vector::zero());
+                    if closes == Closes::Clause {
+                        (blocked, clause) = (blocked | clause, !Vector::zero());
+                    }
+                }
+            )*};
+        }
+        let mut rest = gates;
+        while !rest.is_empty() {
+            unrolled!(rest: 0 1 2 3 4 5 6 7);
+            rest = &rest[8..];
         }
         blocked
     }
 
     #[inline(always)]
-    fn read<R: Register>(&self, source: Source, circuit: Circuit) -> Vector<R> {
+    fn read<R: Register>(&self, source: Source) -> Vector<R> {
         match source {
-            Source::Initial { row } => self.initial[row].load(),
-            Source::Rival { row, mv, pair, first } => {
-                // A comparison is kept in the row of its second move.
-                let kept = row.max(circuit.reach) * circuit.pairs.len();
-                let first_is_earlier = self.earlier[kept + pair].load();
-                let is_earlier = if first { first_is_earlier } else { !first_is_earlier };
-                is_earlier & self.happened[row * circuit.moves() + mv].load()
+            Source::Initial { row } => self.initial[row as usize].load(),
+            Source::Rival { happened, comparison, flip } => {
+                let is_earlier = self.earlier[comparison as usize].load() ^ Vector::splat(flip);
+                is_earlier & self.happened[happened as usize].load()
             }
         }
     }

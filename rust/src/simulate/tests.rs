@@ -4,7 +4,6 @@ use proptest::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::plain::Cells;
 use super::random::{LateDigits, block_state};
 use super::vector::Word;
 use super::*;
@@ -38,8 +37,23 @@ fn starts_occupied(chain: &Chain, draw: &mut impl FnMut() -> Word) -> Vec<bool> 
     low.iter().map(|low| low * p.denominator >= p.numerator * scale).collect()
 }
 
-/// For each replica, its attractor and its number of particles at each deadline.
-fn plain_block(chain: &Chain, digits: usize, block: u64) -> Vec<(Vec<u8>, Vec<u64>)> {
+fn visit(chain: &Chain, cells: &mut [u8], mv: &Move, position: usize) {
+    let site = |offset: &isize| chain.site(position, *offset);
+    let occupied = |offset: &isize| site(offset).is_some_and(|site| cells[site] == 1);
+    if !mv.fill.iter().any(occupied) && !mv.blocked_by.iter().any(|set| set.iter().all(occupied)) {
+        mv.fill.iter().filter_map(site).for_each(|site| cells[site] = 1);
+    }
+}
+
+struct Replica {
+    order: Vec<usize>,
+    sites: Vec<u8>,
+    /// The number of particles at each deadline.
+    kinetics: Vec<u64>,
+}
+
+/// Sorts each replica's times and visits the clocks in that order.
+fn plain_block(chain: &Chain, digits: usize, block: u64) -> Vec<Replica> {
     let (sites, moves, mut draw) = (chain.sites, chain.moves.len(), words(block));
     let initial: Vec<_> = (0..sites).map(|_| starts_occupied(chain, &mut draw)).collect();
     let late = LateDigits(draw().0[0]);
@@ -57,27 +71,25 @@ fn plain_block(chain: &Chain, digits: usize, block: u64) -> Vec<(Vec<u8>, Vec<u6
         let mut visits: Vec<_> = (0..sites * moves).filter(fits).map(|c| (time(c), c)).collect();
         visits.sort_unstable();
 
-        let mut cells = Cells::new(sites, chain.boundary, 64);
-        (0..sites).for_each(|site| cells.occupy(site, initial[site][replica].into()));
-        let mut visits = visits.into_iter().peekable();
+        let mut cells: Vec<u8> = initial.iter().map(|site| site[replica].into()).collect();
+        let mut waiting = visits.iter().peekable();
         let mut run_until = |deadline: u128| {
-            while let Some((_, clock)) = visits.next_if(|(time, _)| *time < deadline) {
-                let mv = &chain.moves[clock % moves];
-                cells.visit(clock / moves, &mv.fill, &mv.blocked_by);
+            while let Some((_, clock)) = waiting.next_if(|(time, _)| *time < deadline) {
+                visit(chain, &mut cells, &chain.moves[clock % moves], clock / moves);
             }
-            cells.sites().iter().map(|&site| u64::from(site)).sum()
+            cells.iter().map(|&site| u64::from(site)).sum()
         };
         let kinetics = DEADLINES.map(|deadline| run_until(deadline >> (64 - digits))).to_vec();
-        (cells.sites().to_vec(), kinetics)
+        Replica { order: visits.iter().map(|&(_, clock)| clock).collect(), sites: cells, kinetics }
     };
     (0..REPLICAS).map(replica).collect()
 }
 
-fn plain_counts(chain: &Chain, distance: usize, replicas: &[(Vec<u8>, Vec<u64>)]) -> Counts {
+fn plain_counts(chain: &Chain, distance: usize, replicas: &[Replica]) -> Counts {
     let pair = |gap: usize| vec![(0, 1), (gap, 1)];
     let pattern = |text: &str| text.bytes().map(|byte| byte - b'0').enumerate().collect();
     let shapes: Vec<Vec<_>> = (0..=distance).map(pair).chain(PATTERNS.map(pattern)).collect();
-    let events = |(sites, kinetics): &(Vec<u8>, Vec<u64>)| -> Vec<u64> {
+    let events = |Replica { sites, kinetics, .. }: &Replica| -> Vec<u64> {
         let found = |shape: &Vec<(usize, u8)>| {
             let at = |start| shape.iter().all(|&(i, bit)| sites[(start + i) % sites.len()] == bit);
             (0..chain.places(shape[shape.len() - 1].0)).filter(|&start| at(start)).count() as u64
@@ -114,7 +126,7 @@ fn check<const DIGITS: usize>(chain: &Chain, lookback: usize) {
             backend.run(Block { plan, number, space, counts: &mut counts, watch }).unwrap();
             counts
         });
-        for (replica, (sites, _)) in expected.iter().enumerate() {
+        for (replica, Replica { sites, .. }) in expected.iter().enumerate() {
             let found = space.attractors(plan).iter().map(|site| u8::from(site.bit(replica)));
             assert_eq!(&Vec::from_iter(found), sites, "{}, replica {replica}", backend.name());
         }
@@ -146,6 +158,19 @@ fn riviera_equals_the_plain_loop_with_rare_and_with_forced_ties() {
 }
 
 #[test]
+fn the_benchmark_baseline_is_the_same_dynamics() {
+    let chain = riviera(plain::SITES, Boundary::Ring);
+    let (replicas, mut pairs) = (plain_block(&chain, DIGITS, 1), [0; _]);
+    for Replica { order, sites, .. } in &replicas {
+        let ring = plain::Ring::jammed(&std::array::from_fn(|index| order[index] as u8));
+        assert_eq!(ring.sites(), sites);
+        ring.count_pairs(&mut pairs);
+    }
+    let expected = plain_counts(&chain, plain::DISTANCE, &replicas).moments;
+    assert!(pairs.iter().zip(expected).all(|(&pairs, moments)| moments.sum == pairs.into()));
+}
+
+#[test]
 fn a_block_whose_changes_reach_too_far_back_is_redone() {
     for boundary in [Boundary::Ring, Boundary::Open] {
         check::<DIGITS>(&riviera(1500, boundary), 0);
@@ -166,7 +191,7 @@ fn wide_moves_equal_the_plain_loop() {
 #[test]
 fn riviera_takes_the_specialised_path() {
     let plan = Plan::<DIGITS>::new(riviera(200, Boundary::Ring), SEED, &Observables::default());
-    assert!(plan.unwrap().is_specialised());
+    assert!(plan.unwrap().is_specialised);
 }
 
 #[test]

@@ -6,7 +6,7 @@
 //!
 //! Places are counted in a window of 2 × reach + 1 rows, with the move's own row in the middle.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 use crate::rule::{Chain, Move};
 use crate::work::{Error, Result};
@@ -15,7 +15,7 @@ use crate::work::{Error, Result};
 const MOST_GATES: usize = 200_000;
 
 /// The comparison, made in every row, of move `first` from `gap` rows back with move `second`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pair {
     pub first: usize,
     pub second: usize,
@@ -25,9 +25,10 @@ pub struct Pair {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     /// The site in this row of the window started occupied.
-    Initial { row: usize },
-    /// Move `mv` in `row` happened, and was the earlier of `pair`, in which it is `first` or not.
-    Rival { row: usize, mv: usize, pair: usize, first: bool },
+    Initial { row: u32 },
+    /// A move happened and was earlier. Both fields count words from the start of the window.
+    /// `flip` is all ones if the rival is the second move of that comparison, and else zero.
+    Rival { happened: u32, comparison: u32, flip: u64 },
 }
 
 /// The largest part of the circuit that a gate completes.
@@ -57,25 +58,39 @@ impl Circuit<'_> {
     pub fn moves(&self) -> usize {
         self.ends.len()
     }
+
+    #[inline(always)]
+    pub fn gates_of(&self, mv: usize) -> &[Gate] {
+        match self.moves() {
+            // Said outright, so that a constant circuit's gates are known before any loop is gone.
+            1 => self.gates,
+            _ => {
+                &self.gates[mv.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[mv]]
+            }
+        }
+    }
 }
 
 /// The circuit for which the kernel is also compiled as a constant. It is used when the derived
 /// circuit equals it, so it can change the speed and nothing else.
 pub const RIVIERA: Circuit = {
-    const fn rival(row: usize, closes: Closes) -> Gate {
-        Gate(Source::Rival { row, mv: 0, pair: 2 - row.abs_diff(2), first: row < 2 }, closes)
+    const fn rival(row: u32, comparison: u32, closes: Closes) -> Gate {
+        Gate(
+            Source::Rival { happened: row, comparison, flip: if row < 2 { 0 } else { !0 } },
+            closes,
+        )
     }
     use Closes::{Clause, Term};
     Circuit {
         reach: 2,
-        pairs: &[Pair { first: 0, second: 0, gap: 2 }, Pair { first: 0, second: 0, gap: 1 }],
+        pairs: &[Pair { first: 0, second: 0, gap: 1 }, Pair { first: 0, second: 0, gap: 2 }],
         gates: &[
-            rival(0, Term),
-            rival(1, Clause),
-            rival(1, Term),
-            rival(3, Clause),
-            rival(3, Term),
-            rival(4, Clause),
+            rival(0, 5, Term),
+            rival(1, 4, Clause),
+            rival(1, 4, Term),
+            rival(3, 6, Clause),
+            rival(3, 6, Term),
+            rival(4, 9, Clause),
         ],
         ends: &[6],
     }
@@ -86,22 +101,34 @@ pub const RIVIERA: Circuit = {
 pub struct Wiring {
     reach: usize,
     pairs: Vec<Pair>,
-    pair_numbers: FxHashMap<Pair, usize>,
     gates: Vec<Gate>,
     ends: Vec<usize>,
 }
 
+/// A move that can block another: its index, and its position from the other's.
+type Rival = (usize, isize);
+
 impl Wiring {
     pub fn new(chain: &Chain) -> Result<Self> {
-        let sites = chain.moves.iter().flat_map(clauses).flatten().flatten();
-        let shifts = FxHashSet::from_iter(sites).into_iter().flat_map(|site| fillers(chain, site));
-        let reach = shifts.map(|(_, shift)| shift.unsigned_abs()).max().unwrap_or(0);
-
-        let mut wiring = Self { reach, ..Self::default() };
-        for (index, mv) in chain.moves.iter().enumerate() {
-            for clause in clauses(mv) {
-                wiring.add_clause(chain, index, &clause)?;
+        let (mut pairs, mut count) = (BTreeSet::new(), 0);
+        for (own, mv) in chain.moves.iter().enumerate() {
+            for sites in clauses(mv).flatten() {
+                let rivals = rivals(chain, own, &sites);
+                pairs.extend(rivals.iter().map(|&rival| Pair::between(rival, own)));
+                count += rivals.len();
+                if count > MOST_GATES {
+                    return Err(Error::Refused(format!(
+                        "the rule is too intricate to simulate: its moves can block each other \
+                         in more than {MOST_GATES} ways"
+                    )));
+                }
             }
+        }
+        let pairs = Vec::from_iter(pairs);
+        let reach = pairs.iter().map(|pair| pair.gap).max().unwrap_or(0);
+        let mut wiring = Self { reach, pairs, ..Self::default() };
+        for (own, mv) in chain.moves.iter().enumerate() {
+            clauses(mv).for_each(|clause| wiring.add_clause(chain, own, &clause));
             wiring.ends.push(wiring.gates.len());
         }
         Ok(wiring)
@@ -111,58 +138,41 @@ impl Wiring {
         Circuit { reach: self.reach, pairs: &self.pairs, gates: &self.gates, ends: &self.ends }
     }
 
-    fn add_clause(&mut self, chain: &Chain, mv: usize, clause: &[Vec<isize>]) -> Result<()> {
-        let start = self.gates.len();
-        for sites in clause {
-            let sources = self.sources(chain, mv, sites);
-            let Some((last, others)) = sources.split_last() else {
-                // Nothing can make this term true, so the clause never blocks.
-                self.gates.truncate(start);
-                return Ok(());
-            };
+    fn add_clause(&mut self, chain: &Chain, own: usize, clause: &[Vec<isize>]) {
+        let terms: Vec<_> = clause.iter().map(|sites| self.sources(chain, own, sites)).collect();
+        // A term that nothing can make true keeps its clause from ever blocking.
+        if terms.iter().any(Vec::is_empty) {
+            return;
+        }
+        for (index, sources) in terms.iter().enumerate() {
+            let (last, others) = sources.split_last().expect("no term is empty");
+            let closes = if index + 1 == terms.len() { Closes::Clause } else { Closes::Term };
             self.gates.extend(others.iter().map(|&source| Gate(source, Closes::Nothing)));
-            self.gates.push(Gate(*last, Closes::Term));
-            if self.gates.len() > MOST_GATES {
-                return Err(Error::Refused(format!(
-                    "the rule is too intricate to simulate: its moves can block each other \
-                     in more than {MOST_GATES} ways"
-                )));
-            }
+            self.gates.push(Gate(*last, closes));
         }
-        if let Some(last) = self.gates.last_mut() {
-            last.1 = Closes::Clause;
-        }
-        Ok(())
     }
 
     /// All that can have occupied one of `sites` by the time of move `own`.
-    fn sources(&mut self, chain: &Chain, own: usize, sites: &[isize]) -> Vec<Source> {
-        let reach = self.reach;
-        let row = |offset| reach.wrapping_add_signed(offset);
-        let mut rivals: Vec<_> = sites.iter().flat_map(|&site| fillers(chain, site)).collect();
-        rivals.retain(|&rival| rival != (own, 0));
-        rivals.sort_unstable();
-        rivals.dedup();
-
-        let initial = if chain.p.is_one() { &[] } else { sites };
-        let mut sources: Vec<_> =
-            initial.iter().map(|&s| Source::Initial { row: row(s) }).collect();
-        for (mv, shift) in rivals {
-            let (first, gap) = ((shift, mv) < (0, own), shift.unsigned_abs());
-            let pair = match first {
-                true => self.number(Pair { first: mv, second: own, gap }),
-                false => self.number(Pair { first: own, second: mv, gap }),
-            };
-            sources.push(Source::Rival { row: row(shift), mv, pair, first });
-        }
-        sources
+    fn sources(&self, chain: &Chain, own: usize, sites: &[isize]) -> Vec<Source> {
+        let row = |offset| self.reach.wrapping_add_signed(offset);
+        let initial = sites.iter().filter(|_| !chain.p.is_one());
+        let rivals = rivals(chain, own, sites).into_iter().map(|(mv, shift)| {
+            let pair = self.pairs.partition_point(|&pair| pair < Pair::between((mv, shift), own));
+            Source::Rival {
+                happened: (row(shift) * chain.moves.len() + mv) as u32,
+                // A comparison is kept in the row of its second move.
+                comparison: (row(shift.max(0)) * self.pairs.len() + pair) as u32,
+                flip: if (shift, mv) < (0, own) { 0 } else { !0 },
+            }
+        });
+        initial.map(|&site| Source::Initial { row: row(site) as u32 }).chain(rivals).collect()
     }
+}
 
-    fn number(&mut self, pair: Pair) -> usize {
-        *self.pair_numbers.entry(pair).or_insert_with(|| {
-            self.pairs.push(pair);
-            self.pairs.len() - 1
-        })
+impl Pair {
+    fn between((mv, shift): Rival, own: usize) -> Self {
+        let (first, second) = if (shift, mv) < (0, own) { (mv, own) } else { (own, mv) };
+        Self { first, second, gap: shift.unsigned_abs() }
     }
 }
 
@@ -176,8 +186,14 @@ fn clauses(mv: &Move) -> impl Iterator<Item = Vec<Vec<isize>>> {
     std::iter::once(vec![alone]).chain(together)
 }
 
-/// The moves that fill the site at `offset`, each with the offset of its own position.
-fn fillers(chain: &Chain, offset: isize) -> impl Iterator<Item = (usize, isize)> {
-    let moves = chain.moves.iter().enumerate();
-    moves.flat_map(move |(index, mv)| mv.fill.iter().map(move |filled| (index, offset - filled)))
+/// The moves, other than `own` itself, that fill one of `sites`.
+fn rivals(chain: &Chain, own: usize, sites: &[isize]) -> BTreeSet<Rival> {
+    let mut found = BTreeSet::new();
+    for (index, mv) in chain.moves.iter().enumerate() {
+        for filled in &mv.fill {
+            found.extend(sites.iter().map(|site| (index, site - filled)));
+        }
+    }
+    found.remove(&(own, 0));
+    found
 }

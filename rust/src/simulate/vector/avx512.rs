@@ -11,7 +11,6 @@ pub fn is_available() -> bool {
     super::avx2::is_available()
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
-        && is_x86_feature_detected!("avx512dq")
 }
 
 /// # Safety
@@ -21,7 +20,7 @@ pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Zmm>()
 }
 
-#[target_feature(enable = "avx512f,avx512bw,avx512dq,bmi1,bmi2,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
 #[inline(never)]
 fn with_instructions<T>(job: impl FnOnce() -> T) -> T {
     job()
@@ -56,13 +55,16 @@ impl Register for Zmm {
             Self(_mm512_sad_epu8(_mm512_add_epi8(low, high), _mm512_setzero_si512()))
         }
         fn nonzero_lanes(self) -> u32 { _mm512_test_epi64_mask(self.0, self.0).into() }
+        fn xor3(self, b: Self, c: Self) -> Self {
+            Self(_mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0))
+        }
         fn borrow(self, a: Self, b: Self) -> Self {
             Self(_mm512_ternarylogic_epi64::<{ !B & C | A & !(B ^ C) }>(self.0, a.0, b.0))
         }
         fn full_add(self, b: Self, c: Self) -> (Self, Self) {
-            let sum = _mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0);
-            let carry = _mm512_ternarylogic_epi64::<{ A & B | A & C | B & C }>(self.0, b.0, c.0);
-            (Self(sum), Self(carry))
+            // Taking the carry from the sum lets each instruction overwrite a dead input.
+            let sum = self.xor3(b, c);
+            (sum, Self(_mm512_ternarylogic_epi64::<{ A & B | (A ^ B) & !C }>(b.0, c.0, sum.0)))
         }
     }
 }

@@ -37,6 +37,21 @@ impl Word {
     pub fn bit(&self, replica: usize) -> bool {
         self.0[replica / 64] >> (replica % 64) & 1 == 1
     }
+
+    /// Calls `visit` with each replica whose bit is set. Meant for sparse words.
+    #[inline(always)]
+    pub fn for_each_replica<R: Register>(&self, mut visit: impl FnMut(usize)) {
+        let mut lanes = self.load::<R>().0.nonzero_lanes();
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            let mut bits = self.0[lane];
+            while bits != 0 {
+                visit(64 * lane + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+            lanes &= lanes - 1;
+        }
+    }
 }
 
 /// A [`Word`] in registers.
@@ -76,6 +91,11 @@ impl<R: Register> Vector<R> {
     }
 
     #[inline(always)]
+    pub fn xor3(self, b: Self, c: Self) -> Self {
+        Self(self.0.xor3(b.0, c.0))
+    }
+
+    #[inline(always)]
     pub fn borrow(self, a: Self, b: Self) -> Self {
         Self(self.0.borrow(a.0, b.0))
     }
@@ -91,21 +111,6 @@ impl<R: Register> Vector<R> {
     #[inline(always)]
     pub fn any(self) -> bool {
         self.0.any()
-    }
-
-    /// Calls `visit` with each replica whose bit is set. Meant for sparse vectors.
-    #[inline(always)]
-    pub fn for_each_replica(self, mut visit: impl FnMut(usize)) {
-        let (word, mut lanes) = (self.word(), self.0.nonzero_lanes());
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize % LANES;
-            let mut bits = word.0[lane];
-            while bits != 0 {
-                visit(64 * lane + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
-            lanes &= lanes - 1;
-        }
     }
 }
 
