@@ -26,7 +26,8 @@ pub fn block_state(seed: u64, block: u64) -> [Word; 4] {
     std::array::from_fn(|_| Word(std::array::from_fn(|_| chacha.next_u64())))
 }
 
-/// Eight xoshiro256++ generators side by side. All 64 bits of their output are of full quality.
+/// Eight SFC64 generators side by side. Every bit of the output is used, which rules out linear
+/// generators with weak low bits. The counter keeps each period above 2^64.
 #[derive(Clone, Copy)]
 pub struct Generator<R: Register>([Vector<R>; 4]);
 
@@ -38,9 +39,11 @@ impl<R: Register> Generator<R> {
 
     #[inline(always)]
     pub fn draw(&mut self) -> Vector<R> {
-        let [a, b, c, d] = self.0;
-        self.0 = [a ^ (b ^ d), c.xor3(a, b), b.shift_left(17).xor3(c, a), (b ^ d).rotate_left(45)];
-        (a + d).rotate_left(23) + a
+        let [a, b, c, counter] = self.0;
+        let output = a + b + counter;
+        let mixed = [b ^ b.shift_right(11), c + c.shift_left(3), c.rotate_left(24) + output];
+        self.0 = [mixed[0], mixed[1], mixed[2], counter + Vector::splat(1)];
+        output
     }
 
     /// Sets each bit with probability exactly `p`, by comparing a uniform number with `p` digit

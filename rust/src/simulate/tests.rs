@@ -1,7 +1,6 @@
 //! The vector kernel against the plain loop on the very same times, on every back end.
 
 use proptest::prelude::*;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::random::{LateDigits, block_state};
@@ -13,14 +12,18 @@ use crate::testing::{any_chain, riviera, seeded};
 const SEED: u64 = 2024;
 const DEADLINES: [u128; 4] = [0, u128::MAX / 3, 1 << 127, u128::MAX];
 
-/// The block's stream of words, from an independent scalar xoshiro256++ for each lane.
+fn sfc64([a, b, c, counter]: &mut [u64; 4]) -> u64 {
+    let output = a.wrapping_add(*b).wrapping_add(*counter);
+    (*a, *b, *c) = (*b ^ *b >> 11, c.wrapping_mul(9), c.rotate_left(24).wrapping_add(output));
+    *counter = counter.wrapping_add(1);
+    output
+}
+
+/// The block's stream of words, from a scalar generator for each lane.
 fn words(block: u64) -> impl FnMut() -> Word {
     let state = block_state(SEED, block);
-    let mut lanes: [_; 8] = std::array::from_fn(|lane| {
-        let bytes = state.map(|word| word.0[lane].to_le_bytes());
-        Xoshiro256PlusPlus::from_seed(bytes.as_flattened().try_into().unwrap())
-    });
-    move || Word(lanes.each_mut().map(|lane| lane.next_u64()))
+    let mut lanes: [_; 8] = std::array::from_fn(|lane| state.map(|word| word.0[lane]));
+    move || Word(lanes.each_mut().map(sfc64))
 }
 
 /// Narrows each replica's uniform number to an interval until it lies on one side of p.
@@ -167,7 +170,7 @@ fn the_benchmark_baseline_is_the_same_dynamics() {
         ring.count_pairs(&mut pairs);
     }
     let expected = plain_counts(&chain, plain::DISTANCE, &replicas).moments;
-    assert!(pairs.iter().zip(expected).all(|(&pairs, moments)| moments.sum == pairs.into()));
+    assert!(pairs.iter().zip(expected).all(|(&pairs, moments)| moments.sum == u128::from(pairs)));
 }
 
 #[test]
@@ -192,6 +195,15 @@ fn wide_moves_equal_the_plain_loop() {
 fn riviera_takes_the_specialised_path() {
     let plan = Plan::<DIGITS>::new(riviera(200, Boundary::Ring), SEED, &Observables::default());
     assert!(plan.unwrap().is_specialised);
+}
+
+#[test]
+fn early_digits_are_sfc64() {
+    // The library starts the counter at 1, and throws 18 outputs away.
+    let mut reference = rand_sfc::Sfc64::from_seed([7; 24]);
+    let mut state = [[u64::from_le_bytes([7; 8]); 3].as_slice(), &[1]].concat().try_into().unwrap();
+    let ours = std::iter::repeat_with(|| sfc64(&mut state)).skip(18).take(100);
+    ours.for_each(|output| assert_eq!(output, reference.next_u64()));
 }
 
 #[test]

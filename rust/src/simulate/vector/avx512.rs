@@ -55,15 +55,12 @@ impl Register for Zmm {
             Self(_mm512_sad_epu8(_mm512_add_epi8(low, high), _mm512_setzero_si512()))
         }
         fn nonzero_lanes(self) -> u32 { _mm512_test_epi64_mask(self.0, self.0).into() }
-        fn xor3(self, b: Self, c: Self) -> Self {
-            Self(_mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0))
-        }
         fn borrow(self, a: Self, b: Self) -> Self {
             Self(_mm512_ternarylogic_epi64::<{ !B & C | A & !(B ^ C) }>(self.0, a.0, b.0))
         }
         fn full_add(self, b: Self, c: Self) -> (Self, Self) {
             // Taking the carry from the sum lets each instruction overwrite a dead input.
-            let sum = self.xor3(b, c);
+            let sum = Self(_mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0));
             (sum, Self(_mm512_ternarylogic_epi64::<{ A & B | (A ^ B) & !C }>(b.0, c.0, sum.0)))
         }
     }

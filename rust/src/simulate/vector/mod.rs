@@ -80,6 +80,11 @@ impl<R: Register> Vector<R> {
     }
 
     #[inline(always)]
+    pub fn shift_right(self, bits: u32) -> Self {
+        Self(self.0.shift_right(bits))
+    }
+
+    #[inline(always)]
     pub fn rotate_left(self, bits: u32) -> Self {
         Self(self.0.shift_left(bits).or(self.0.shift_right(64 - bits)))
     }
@@ -88,11 +93,6 @@ impl<R: Register> Vector<R> {
     #[inline(always)]
     pub fn count_ones(self) -> Self {
         Self(self.0.count_ones())
-    }
-
-    #[inline(always)]
-    pub fn xor3(self, b: Self, c: Self) -> Self {
-        Self(self.0.xor3(b.0, c.0))
     }
 
     #[inline(always)]

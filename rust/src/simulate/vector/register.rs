@@ -23,11 +23,6 @@ pub trait Register: Pod {
         self.nonzero_lanes() != 0
     }
 
-    #[inline(always)]
-    fn xor3(self, b: Self, c: Self) -> Self {
-        self.xor(b).xor(c)
-    }
-
     /// The borrow out of `a - b`, with `self` as the borrow in.
     #[inline(always)]
     fn borrow(self, a: Self, b: Self) -> Self {
