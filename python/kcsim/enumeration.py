@@ -2,7 +2,6 @@
 
 import heapq
 import math
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
@@ -10,11 +9,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from kcsim import _core, inputs, limits, machine
 from kcsim.chain import Chain
 from kcsim.errors import InputError
+from kcsim.observables import pair_pattern
 from kcsim.progress import track
 from kcsim.results import Report, Row, Table
 from kcsim.rules import ModelLike, resolve
@@ -57,7 +58,7 @@ def enumerate(
     workers = machine.threads(threads)
 
     with claim(out) if out is not None else nullcontext() as file:
-        if file and (old := file.existing(Enumeration)) and (loss := _other(chain, old._chain)):
+        if file and (old := Enumeration._found_in(file)) and (loss := _other(chain, old._chain)):
             raise file.occupied(loss)
         with track("enumerate", 1, show=progress) as update:
             states, weights = _core.attractors(
@@ -68,7 +69,7 @@ def enumerate(
         integers = [int.from_bytes(weight, "little") for weight in pl.Series(weights)]
         result = Enumeration(chain, pl.Series(states).to_list(), integers)
         if file:
-            file.write(result)
+            result._write(file)
     return result
 
 
@@ -150,20 +151,28 @@ class Enumeration(StoredResult):
         if not places:
             raise InputError(f"a pattern of {len(sites)} sites does not fit in N = {self.N}")
         starts = range(places) if at is None else [inputs.integer("at", at, 0, places - 1)]
-        matches = re.compile(sites.replace("?", ".")).match
-        # Writing a configuration twice closes a ring. On an open chain no place reaches the copy.
-        hits = (sum(bool(matches(state * 2, i)) for i in starts) for state in self._configurations)
-        total = sum(count * weight for count, weight in zip(hits, self._weights, strict=True))
-        return Fraction(total, self._total * len(starts))
+        return self._frequency(sites, starts, self._weights)
 
     def correlation(self, distance: inputs.Number) -> Fraction:
         """The probability that two sites `distance` apart are both occupied, over all pairs."""
         gap = inputs.integer("distance", distance, 0, self.N - 1)
-        return self.pattern_probability(f"1{'?' * (gap - 1)}1" if gap else "1")
+        return self.pattern_probability(pair_pattern(gap))
 
     def connected(self, distance: inputs.Number) -> Fraction:
         """The correlation less the square of the density."""
         return self.correlation(distance) - self.density**2
+
+    def _frequency(self, pattern: str, starts: Sequence[int], weights: Sequence[int]) -> Fraction:
+        """How often `pattern` is found at one of `starts`, if the attractors have `weights`."""
+        import numpy as np
+
+        text = np.frombuffer("".join(self._configurations).encode(), np.uint8).reshape(-1, self.N)
+        found = np.ones((len(text), len(starts)), dtype=bool)
+        for offset, wanted in zip(range(self.N), pattern, strict=False):
+            if wanted != "?":
+                found &= text[:, (np.array(starts) + offset) % self.N] == ord(wanted)
+        total = sum(map(mul, found.sum(axis=1).tolist(), weights))
+        return Fraction(total, sum(weights) * len(starts))
 
     @cached_property
     def _particles(self) -> list[int]:

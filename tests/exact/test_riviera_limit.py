@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 from flint import arb
 
+from kcsim.theory.balls import precision
 from kcsim.theory.dynamics import exact
-from kcsim.theory.dynamics.balls import precision
 from kcsim.theory.dynamics.locality import path_bound
 from kcsim.theory.dynamics.riviera import limit, transfer
 

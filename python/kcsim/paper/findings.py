@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from kcsim import enumeration
 from kcsim.enumeration import Enumeration
-from kcsim.runs.estimates import _BATCH_REPLICAS
+from kcsim.runs.estimates import BATCH_REPLICAS
 from kcsim.runs.run import Run
 from kcsim.runs.simulation import simulate
 from kcsim.theory.dynamics import Exact, exact
@@ -67,7 +67,7 @@ class Findings:
     @property
     def fewest_batches(self) -> int:
         """The independent samples behind the least certain standard error on a ring of `RING`."""
-        return min(self.riviera.sites, _SIDE_SITES) // RING // _BATCH_REPLICAS
+        return min(self.riviera.sites, _SIDE_SITES) // RING // BATCH_REPLICAS
 
     @property
     def fitted_decay_rate(self) -> float:

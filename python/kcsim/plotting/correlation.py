@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
-from operator import mul
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from kcsim.enumeration import Enumeration
 from kcsim.errors import InputError
+from kcsim.observables import pair_pattern
 from kcsim.plotting import marks
 from kcsim.plotting.style import EXACT, FLAT, MEASURED
 from kcsim.runs.run import Run
@@ -48,10 +47,9 @@ def draw_run(ax: Axes, run: Run) -> None:
 
 
 def draw_enumeration(ax: Axes, result: Enumeration) -> None:
-    pairs = _occupied_pairs(result)
-    values = _connected(result, pairs, result._weights)
-    flat = _connected(result, pairs, [1] * len(result._weights))
-    _frame(ax, np.abs([*values, *flat]).tolist(), len(pairs) - 1)
+    values = _connected(result, result._weights)
+    flat = _connected(result, [1] * len(result._weights))
+    _frame(ax, np.abs([*values, *flat]).tolist(), len(values) - 1)
     marks.signed(ax, values, EXACT, "enumeration")
     marks.signed(ax, flat, FLAT, "flat ensemble")
 
@@ -63,22 +61,12 @@ def _frame(ax: Axes, sizes: Sequence[float], distance: int) -> None:
         ax.text(0.5, 0.5, "zero at every distance", ha="center", transform=ax.transAxes)
 
 
-def _occupied_pairs(result: Enumeration) -> list[list[int]]:
-    """By distance and attractor. Past the middle of a ring, the distances repeat."""
-    letters = np.frombuffer("".join(result._configurations).encode(), dtype=np.uint8)
-    sites = letters.reshape(-1, result.N) == ord("1")
-    chain = result._chain
-    return [
-        (sites & np.roll(sites, -n, axis=1))[:, : chain.places(n + 1)].sum(axis=1).tolist()
-        for n in range(result.N // 2 + 1 if chain.is_ring else result.N)
-    ]
-
-
-def _connected(result: Enumeration, pairs: list[list[int]], weights: Sequence[int]) -> list[float]:
+def _connected(result: Enumeration, weights: Sequence[int]) -> list[float]:
     """In fractions, since rounding would put a zero on the log scale."""
-    total = sum(weights)
+    chain = result._chain
+    # Past the middle of a ring, the distances repeat.
+    distances = range(chain.N // 2 + 1 if chain.is_ring else chain.N)
     means = [
-        Fraction(sum(map(mul, counts, weights)), total * result._chain.places(n + 1))
-        for n, counts in enumerate(pairs)
+        result._frequency(pair_pattern(n), range(chain.places(n + 1)), weights) for n in distances
     ]
     return [float(mean - means[0] ** 2) for mean in means]

@@ -1,13 +1,12 @@
 """Pictures on disk. The same picture gives the same bytes."""
 
 import io
-import os
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from kcsim.errors import InputError
-from kcsim.storage import PathLike
+from kcsim.storage.claims import PathLike, obstacle
 
 _UNDATED: dict[str, dict[str, None]] = {
     ".png": {},
@@ -36,15 +35,8 @@ def save(figure: Figure, file: Path) -> None:
 
 
 def _obstacle(file: Path, source: PathLike | None) -> str | None:
-    exists = file.exists()
-    if exists and source is not None and Path(source).exists() and file.samefile(source):
+    if file.exists() and source is not None and Path(source).exists() and file.samefile(source):
         return "it is the file to be drawn"
     if file.suffix.lower() not in _UNDATED:
         return f"a picture's name ends in one of {', '.join(_UNDATED)}"
-    if not file.parent.is_dir():
-        return "its folder does not exist"
-    if exists and not file.is_file():
-        return "it is not a file"
-    if not os.access(file if exists else file.parent, os.W_OK):
-        return "it is read-only" if exists else "its folder is read-only"
-    return None
+    return obstacle(file)

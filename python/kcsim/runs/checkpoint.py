@@ -42,5 +42,5 @@ class Checkpoints:
 
     def save(self, run: Run) -> None:
         if run != self._saved:
-            self._file.write(run)
+            run._write(self._file)
             self._saved, self._failing = run, False

@@ -9,7 +9,7 @@ from kcsim.runs.counts import Counts, Moments
 from kcsim.runs.setup import Setup
 from kcsim.text import with_error
 
-_BATCH_REPLICAS = 64
+BATCH_REPLICAS = 64
 
 
 class Estimate(NamedTuple):
@@ -29,7 +29,7 @@ class Estimator:
         self._chain = setup.chain
         self._histogram = counts.histogram
         self._replicas = counts.blocks * _core.REPLICAS
-        self._batches = self._replicas // _BATCH_REPLICAS
+        self._batches = self._replicas // BATCH_REPLICAS
         self._moments = dict(zip(setup.observables(), counts.moments(), strict=True))
 
     def density(self) -> Estimate:
@@ -45,6 +45,9 @@ class Estimator:
         return self._frequency(self._moments["pair", str(distance)], distance + 1)
 
     def pattern(self, pattern: str) -> Estimate | None:
+        if len(pattern) == 1:
+            mean, stderr = self.density()
+            return Estimate(mean if pattern == "1" else 1 - mean, stderr)
         fits = self._chain.places(len(pattern)) > 0
         return self._frequency(self._moments["pattern", pattern], len(pattern)) if fits else None
 
@@ -74,7 +77,7 @@ class Estimator:
 
     def _unit(self, length: int) -> Fraction:
         """What one event of `length` sites adds to its frequency in a batch."""
-        return Fraction(1, _BATCH_REPLICAS * self._chain.places(length))
+        return Fraction(1, BATCH_REPLICAS * self._chain.places(length))
 
     def _variance(self, events: Moments) -> Fraction:
         return _covariance_of_means(events.squares, events.sum, events.sum, self._batches)

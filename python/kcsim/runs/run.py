@@ -9,6 +9,7 @@ import polars as pl
 
 from kcsim import _core
 from kcsim.chain import Chain
+from kcsim.observables import LOCAL_PATTERNS
 from kcsim.results import Report, Row
 from kcsim.runs.counts import Counts, Moments
 from kcsim.runs.estimates import Estimate, Estimator
@@ -19,18 +20,6 @@ from kcsim.storage import Columns, StoredResult, difference
 
 if TYPE_CHECKING:
     from kcsim.theory.dynamics import Reference
-
-# Each observable as the pattern that is counted for it.
-_LOCAL_PATTERNS = {
-    "11": "11",
-    "10": "10",
-    "00": "00",
-    "cluster 1": "010",
-    "cluster 11": "0110",
-    "cluster 0": "101",
-    "cluster 00": "1001",
-    "clusters": "10",
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,12 +89,7 @@ class Run(StoredResult):
         "cluster 11" is exactly two particles between empty sites, and "clusters" is any number.
         On an open chain, patterns are averaged over the places that lie wholly inside it.
         """
-        mean, stderr = self.density
-        estimates = {
-            "1": self.density,
-            "0": Estimate(1 - mean, stderr),
-            **{name: self._estimator.pattern(sites) for name, sites in _LOCAL_PATTERNS.items()},
-        }
+        estimates = {name: self._estimator.pattern(sites) for name, sites in LOCAL_PATTERNS.items()}
         return _frame([{"observable": k, **e._asdict()} for k, e in estimates.items() if e])
 
     @cached_property

@@ -69,7 +69,7 @@ def simulate(
         run, share, checkpoints = None, wanted, None
         if out is not None:
             file = stack.enter_context(claim(out))
-            saved = file.existing(Run)
+            saved = Run._found_in(file)
             if saved:
                 share = _continued(file, saved, setup, wanted, any_seed=seed is None)
                 run = Run._of(setup, [share], saved._counts)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from flint import arb
 
 from kcsim.progress import track
-from kcsim.theory.dynamics.balls import Value, ball, precision
+from kcsim.theory.balls import Value, ball, precision
 
 
 def correlations(

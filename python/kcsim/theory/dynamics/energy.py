@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from kcsim.theory.balls import Value, ball, certify, certify_pairs, precision
 from kcsim.theory.dynamics import dimers, tables
-from kcsim.theory.dynamics.balls import Value, ball, certify, certify_pairs, precision
 
 if TYPE_CHECKING:
     import polars as pl

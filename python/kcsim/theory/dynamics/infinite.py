@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from kcsim import inputs, limits
 from kcsim.errors import InputError
+from kcsim.observables import LOCAL_PATTERNS
 from kcsim.results import Report, Result, Row
 from kcsim.rules import Model
+from kcsim.theory.balls import Value, certify, decimal_text
 from kcsim.theory.dynamics import dimers, tables
-from kcsim.theory.dynamics.balls import Value, certify, decimal_text
 from kcsim.theory.dynamics.energy import Energy
 from kcsim.theory.dynamics.riviera import limit
 from kcsim.theory.dynamics.solutions import (
@@ -29,15 +30,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from kcsim.theory.dynamics.large_deviations import Curve
-
-_LOCAL_PATTERNS = {
-    **{pattern: pattern for pattern in ("1", "0", "11", "10", "00")},
-    "cluster 1": "010",
-    "cluster 11": "0110",
-    "cluster 0": "101",
-    "cluster 00": "1001",
-    "clusters": "10",
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,7 +84,7 @@ class Exact(Result):
     @property
     def local_densities(self) -> "pl.DataFrame":
         """observable, value: short patterns, and clusters of each length per site. Riviera."""
-        values = {name: [self.pattern_probability(text)] for name, text in _LOCAL_PATTERNS.items()}
+        values = {name: [self.pattern_probability(text)] for name, text in LOCAL_PATTERNS.items()}
         return tables.Rows(["observable", "value"], str, values).frame()
 
     def interval_density(self, length: int, time: inputs.Number | None = None) -> Decimal:

@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from kcsim.rules import Model
+from kcsim.theory.balls import certify_pairs, rounded
 from kcsim.theory.dynamics import solutions
-from kcsim.theory.dynamics.balls import certify_pairs, rounded
 from kcsim.theory.dynamics.locality import ring_bound
 from kcsim.theory.dynamics.riviera import limit, open_chain
 from kcsim.theory.dynamics.shielding import closed_form

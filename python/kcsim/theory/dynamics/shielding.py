@@ -8,7 +8,7 @@ from flint import arb, arb_poly
 
 from kcsim.progress import track
 from kcsim.rules import Model, builtin_name
-from kcsim.theory.dynamics.balls import Value, ball, precision
+from kcsim.theory.balls import Value, ball, precision
 
 # Ctrl-C cannot stop a call into flint, so a long series is summed in pieces.
 _PIECE = 1000

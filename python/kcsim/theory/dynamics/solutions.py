@@ -9,8 +9,8 @@ from functools import partial
 
 from kcsim.errors import InputError, quote
 from kcsim.rules import Model, builtin_name
+from kcsim.theory.balls import GUARD_PLACES, certify, certify_pairs
 from kcsim.theory.dynamics import dimers
-from kcsim.theory.dynamics.balls import GUARD_PLACES, certify, certify_pairs
 from kcsim.theory.dynamics.riviera import limit
 from kcsim.theory.dynamics.shielding import closed_form
 

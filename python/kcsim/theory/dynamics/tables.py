@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kcsim.results import Table
 from kcsim.text import exact_text
-from kcsim.theory.dynamics.balls import decimal_text, rounded
+from kcsim.theory.balls import decimal_text, rounded
 
 if TYPE_CHECKING:
     import polars as pl

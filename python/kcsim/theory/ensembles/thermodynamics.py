@@ -8,7 +8,7 @@ from functools import cache
 
 from flint import arb, arb_poly, ctx, fmpz_poly
 
-from kcsim.theory.dynamics.balls import ball, precision
+from kcsim.theory.balls import ball, precision
 from kcsim.theory.ensembles.automaton import Automaton
 from kcsim.theory.ensembles.counting import determinant, terms
 

@@ -10,7 +10,7 @@ from math import factorial
 
 from flint import arb, fmpq
 
-from kcsim.theory.dynamics.balls import Value, precision, within
+from kcsim.theory.balls import Value, precision, within
 from kcsim.theory.dynamics.locality import path_bound
 from kcsim.theory.dynamics.riviera import sweeps
 from kcsim.theory.dynamics.riviera.transfer import LONGEST_CLUSTER, Front, RightSide

@@ -1,0 +1,99 @@
+"""The file format: a Parquet table with a JSON header in one cell. docs/files.md describes it.
+
+pyarrow does the reading and writing, because polars does both in a thread pool that hangs in a
+forked child.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from kcsim import _core
+from kcsim.errors import InputError, quote
+
+FORMAT_VERSION = 1
+
+Header: TypeAlias = dict[str, Any]
+Columns: TypeAlias = Mapping[str, Sequence[Any]]
+# A "wide" integer has up to 38 digits.
+Schema: TypeAlias = Mapping[str, Literal["text", "integer", "wide"]]
+
+
+def encode(fields: Header, columns: Columns, schema: Schema) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    header = {"format": FORMAT_VERSION, "kcsim": _core.VERSION, **fields}
+    text = json.dumps({**header, "checksum": _checksum(header, columns)})
+    types = {"text": pa.large_string(), "integer": pa.int64(), "wide": pa.decimal128(38, 0)}
+    table = pa.table({name: pa.array(columns[name], types[form]) for name, form in schema.items()})
+    # The header is a column, since Parquet's own metadata is lost when a user rewrites the file.
+    table = table.append_column("header", pa.array([text] + [None] * (table.num_rows - 1)))
+    buffer = pa.BufferOutputStream()
+    pq.write_table(table, buffer)
+    return buffer.getvalue().to_pybytes()
+
+
+def decode(file: Path, schemas: Mapping[str, Schema]) -> tuple[Header, Columns]:
+    """The contents of an intact file whose kind is among `schemas`."""
+    stored = _read(file)
+    header = _header(file, stored)
+    try:
+        columns = {
+            name: [x if x is None or form == "text" else int(x) for x in stored[name]]
+            for name, form in schemas[header["kind"]].items()
+        }
+        intact = header.pop("checksum") == _checksum(header, columns)
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        intact = False
+    if not intact:
+        raise InputError(f"{file} is damaged: rows, columns or values differ from those saved")
+    return header, columns
+
+
+def _read(file: Path) -> Columns:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        if file.exists() and not file.is_file():
+            raise InputError(f"{file} is not a file")
+        with file.open("rb") as stream:
+            start = stream.read(4)
+            if not b"PAR1".startswith(start):
+                raise InputError(f"{file} is not a kcsim run file: it is not Parquet")
+            try:
+                parquet = pq.ParquetFile(stream)
+                if "header" not in parquet.schema_arrow.names:
+                    raise InputError(f"{file} is not a kcsim run file: it has no header column")
+                return parquet.read(use_threads=False).to_pydict()
+            except (pa.ArrowException, OSError, UnicodeError):
+                state = "cut short or damaged" if start else "empty"
+                raise InputError(f"{file} is {state}, and cannot be read") from None
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+
+
+def _header(file: Path, stored: Columns) -> Header:
+    try:
+        (text,) = {text for text in stored["header"] if text is not None}
+        header: Header = json.loads(text)
+        newer = header["format"] > FORMAT_VERSION
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"{file} is not a kcsim run file: it has no single header row") from None
+    if newer:
+        raise InputError(
+            f"{file} has the newer format {quote(header['format'])}, and this kcsim reads "
+            f"up to format {FORMAT_VERSION}: upgrade kcsim"
+        )
+    return header
+
+
+def _checksum(header: Mapping[str, Any], columns: Columns) -> str:
+    """Ignores the order of rows, and all else that rewriting a Parquet file may change."""
+    rows = sorted(json.dumps(row) for row in zip(*columns.values(), strict=True))
+    return hashlib.sha256(
+        "\n".join([json.dumps(header, sort_keys=True), *rows]).encode()
+    ).hexdigest()
