@@ -1,38 +1,7 @@
-"""Attractors found the slow way, and the rules to try that on."""
+"""Attractors found the slow way."""
 
 from collections import Counter
 from itertools import product
-
-from hypothesis import settings
-from hypothesis import strategies as st
-
-from kcsim import Model, Move
-
-BUILT_IN = [
-    "riviera",
-    "bilateral",
-    "dimer",
-    "ising-glauber",
-    "ising-kawasaki",
-    "east",
-    "fredrickson-andersen",
-    "kmer:1",
-    "kmer:3",
-    "rydberg:2",
-]
-
-
-def examples(count):
-    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
-
-
-def random_models(reach):
-    """Few fills of one site and many blockers, so that the chain seldom just fills up."""
-    offsets = st.integers(-reach, reach)
-    fills = st.sets(st.integers(0, 2), min_size=1)
-    blockers = st.lists(st.sets(offsets.filter(bool), min_size=1, max_size=3), max_size=4)
-    moves = st.lists(st.builds(Move, fills, blockers), min_size=1, max_size=3)
-    return st.builds(Model, moves, st.sampled_from([1, 1, 1, "1/3"]))
 
 
 def successors(model, N, occupied):

@@ -8,12 +8,13 @@ import pytest
 from hypothesis import given
 
 from ensemble import reference
-from ensemble.reference import BUILT_IN, counts_of, examples, random_models
+from ensemble.reference import counts_of
 from kcsim import Model, Move
 from kcsim.rules import resolve
 from kcsim.theory.ensembles import ensemble
 from kcsim.theory.ensembles.attractors import attractors
 from kcsim.theory.ensembles.automaton import REJECT
+from support import BUILT_IN, examples, random_models
 
 
 def accepted(automaton, N):

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kcsim
-from ensemble.reference import BUILT_IN, counts_of, examples, random_models
+from ensemble.reference import counts_of
 from kcsim.theory.ensembles import ensemble
+from support import BUILT_IN, examples, random_models
 
 
 def enumerated(model, N):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 
-from ensemble.reference import counts_of, examples, random_models
+from ensemble.reference import counts_of
 from kcsim import Model, Move
 from kcsim.theory.ensembles import ensemble
 from kcsim.theory.ensembles.attractors import attractors
+from support import examples, random_models
 
 # Has patterns that are jammed only at the right end of a chain.
 ENDS_DIFFERENTLY = Model([Move([0, 3], [[-1, 2], [1]])])

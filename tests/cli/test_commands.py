@@ -1,0 +1,180 @@
+"""The command line as a user meets it."""
+
+import csv
+import io
+import os
+import select
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import kcsim
+from kcsim import _core
+from kcsim.text import exact_text, with_error
+from support import COMMAND, PATIENCE, examples, running
+
+SIMULATE = "simulate --N 20 --sites 1e5 --seed 1"
+
+
+def test_enumerate_as_json(cli):
+    found = cli("enumerate --N 14 --format json").json()
+    attractors = found.pop("attractors")
+    assert found == {
+        "model": "riviera",
+        "p": "1",
+        "N": 14,
+        "boundary": "open",
+        "orders": "87178291200",
+        "density": "61139821/96864768",
+    }
+    assert list(attractors[0]) == ["configuration", "particles", "weight", "probability"]
+    assert sum(int(row["weight"]) for row in attractors) == 87178291200
+    assert sum(Fraction(row["probability"]) for row in attractors) == 1
+
+
+def test_simulate_as_json_is_the_python_result(cli):
+    found = cli(f"{SIMULATE} --times 0.5,1 --format json").json()
+    run = kcsim.simulate(N=20, sites=1e5, seed=1, times=[0.5, 1])
+    assert found["density"] == {"mean": run.density.mean, "stderr": run.density.stderr}
+    for table in ("correlation", "histogram", "kinetics"):
+        assert found[table] == getattr(run, table).to_dicts()
+    assert [row["distance"] for row in found["correlation"]] == list(range(14))
+    assert (found["boundary"], found["replicas"], found["sites"]) == ("ring", 5120, 102_400)
+
+
+@pytest.mark.parametrize(
+    ("command", "column", "rows"),
+    [
+        ("enumerate --N 14", "weight", 91),
+        (SIMULATE, "connected_stderr", 14),
+        ("models", "model", 9),
+    ],
+)
+def test_csv_is_the_main_table(cli, command, column, rows):
+    table = list(csv.DictReader(io.StringIO(cli(f"{command} --format csv").out)))
+    assert len(table) == rows
+    assert all(row[column] for row in table)
+
+
+def test_a_long_list_is_summarised(cli):
+    assert cli("enumerate --N 8").out.count("●") == 12 * 5
+    out = cli("enumerate --N 20").out
+    assert len(out.splitlines()) < 30
+    assert "--format csv" in out
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_console_without_dots_gets_digits(encoding):
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    out = subprocess.check_output([*COMMAND, "enumerate", "--N", "4"], env=environment, text=True)
+    assert "1011" in out
+
+
+@pytest.mark.parametrize("sites", ["3e6", "3E6", "3_000_000", "3000000", "0.3e7"])
+def test_ways_to_write_sites(cli, sites):
+    assert cli(f"{SIMULATE} --sites {sites} --format json").json()["sites"] == 3_000_320
+
+
+@pytest.mark.parametrize(
+    ("mean", "stderr", "text"),
+    [
+        (0.60038512, 7.2e-7, "0.6003851(7)"),
+        (0.60038512, 1.24e-7, "0.60038512(12)"),
+        (-0.0123, 9.7e-4, "-0.0123(10)"),
+        (1.0, 0.0, "1(0)"),
+    ],
+)
+def test_errors_in_brackets(mean, stderr, text):
+    assert with_error(mean, stderr) == text
+
+
+def test_exact_text_has_no_limit_on_digits():
+    assert exact_text(Fraction(10**5000, 3)) == f"1{'0' * 5000}/3"
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("enumerate --N 0", "N must be from 1 to 64, not '0'"),
+        ("enumerate --N 4 --boundary ring", "at least 5"),
+        ("enumerate --N 5 --p 2", "from 0 to 1"),
+        ("enumerate --N 5 --p nan", "finite"),
+        ("enumerate --N 60", "GB of memory"),
+        ("enumerate --N 50 --model kmer:40 --p 0.5 --method orders", "GB of memory"),
+        ("enumerate --N 15 --method orders", "at most 14 moves"),
+        ("enumerate --N 5 --rule missing.toml", "missing.toml: cannot be read"),
+        ("enumerate --N 5 --rule a.toml --model dimer", "not both"),
+        ("enumerate", "--N"),
+        ("enumerat", "enumerat"),
+        (f"{SIMULATE} --N 1000001", "1,000,000"),
+        (f"{SIMULATE} --sites 1,000", "has a comma"),
+        (f"{SIMULATE} --sites 1.5", "whole number"),
+        (f"{SIMULATE} --sites 1e19", "sites must be from"),
+        (f"{SIMULATE} --distance 20", "less than N = 20"),
+        (f"{SIMULATE} --times -1", "a time must be"),
+        (f"{SIMULATE} --times {','.join(map(str, range(1001)))}", "at most 1,000 times"),
+        (f"{SIMULATE} --threads 0", "threads must be from 1"),
+        (f"{SIMULATE} --seed -1", "seed must be from 0"),
+        (f"{SIMULATE} --shard 0/2", "from 1 to 2"),
+        (f"{SIMULATE} --shard 1/99", "fewer shards"),
+        (f"{SIMULATE} --scheduler nowhere", "an address like"),
+        ("simulate --N 20 --sites 1e6 --shard 1/2", "must have a seed"),
+        ("show missing.parquet", "cannot read missing.parquet"),
+    ],
+    ids=lambda text: text[-40:],
+)
+def test_bad_input_gets_one_message(cli, line, cause):
+    assert cause in cli(line).refusal()
+
+
+def test_a_back_end_that_the_processor_lacks_is_an_error(cli, monkeypatch):
+    monkeypatch.setattr(_core, "available_backends", lambda: ["portable"])
+    assert cli("--version").out == f"kcsim {kcsim.__version__} (portable back end)\n"
+    monkeypatch.setenv("KCSIM_SIMD", "avx512")
+    assert "this processor has only portable" in cli(SIMULATE).refusal()
+
+
+ODD_VALUES = ["", " ", "0", "-1", "1", "3", "7", "1/3", "1/0", "2/2", "0.5", "1e400", "1e-400"]
+ODD_VALUES += ["nan", "inf", "1,2", ",", "٣", "9" * 5000, "\x1b", "\udcff", "ring", "kmer:2", "."]
+OPTIONS = {
+    "enumerate --N 6": "N model rule p boundary method threads format",
+    SIMULATE: "N sites model p boundary seed distance times shard threads out",
+    "ensemble": "N model p density distance",
+    "exact": "N model p digits distance times",
+}
+
+
+@pytest.mark.parametrize("command", OPTIONS)
+@settings(examples(150), suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.data())
+def test_no_option_value_ends_in_a_traceback(cli, command, data):
+    names = st.sampled_from(OPTIONS[command].split())
+    options = data.draw(st.dictionaries(names, st.sampled_from(ODD_VALUES), min_size=1, max_size=2))
+    outcome = cli(command, *(f"--{name}={value}" for name, value in options.items()))
+    assert outcome.status == 0 or outcome.refusal().startswith("error: ")
+
+
+def test_help_and_import_load_nothing_heavy():
+    script = (
+        "import sys; from kcsim.cli import main; main(['--help']);"
+        "assert not {'numpy', 'polars', 'matplotlib', 'flint', 'rich'} & set(sys.modules)"
+    )
+    assert "simulate" in subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar():
+    screen, terminal = os.openpty()
+    line = [*COMMAND, "simulate", "--N", 200, "--sites", 1e14, "--threads", 1]
+    with running(line, stderr=terminal, env=os.environ | {"TERM": "xterm", "COLUMNS": "100"}):
+        os.close(terminal)
+        shown = b""
+        while b" left" not in shown:
+            assert select.select([screen], [], [], PATIENCE)[0], shown
+            shown += os.read(screen, 4096)
+    os.close(screen)
+    assert b"sites/s" in shown
