@@ -15,7 +15,7 @@ use kcsim::work::Watch;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 25;
 const TURN: Duration = Duration::from_millis(60);
 const RIVIERA: [[isize; 2]; 3] = [[-2, -1], [-1, 1], [1, 2]];
 

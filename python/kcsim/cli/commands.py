@@ -1,6 +1,5 @@
 """The commands. `kcsim` loads a call on first use, so that --help imports nothing heavy."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -9,9 +8,7 @@ import click
 import kcsim
 from kcsim.cli import options
 from kcsim.cli.options import option
-from kcsim.cli.output import show, write
-from kcsim.results import Table, csv_text
-from kcsim.rules import resolve
+from kcsim.cli.output import show, show_models, write
 
 
 def _print_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
@@ -42,17 +39,12 @@ def program() -> None:
 @options.style
 def models(name: str | None, style: str) -> None:
     """List the built-in models, or print one as a rule file."""
-    if name is not None:
-        if style != "table":
-            raise kcsim.InputError("a rule file is TOML: --format applies to the list of models")
-        write(resolve(name).to_toml())
-        return
-    rows = [{"model": model, "description": about} for model, about in kcsim.models().items()]
-    if style == "table":
-        table = Table(("model", "description"), list(kcsim.models().items()))
-        write("\n".join(table.lines()) + "\n\n`kcsim models NAME` prints one as a rule file.\n")
+    if name is None:
+        show_models(kcsim.models(), style)
+    elif style == "table":
+        write(kcsim.models(name).to_toml())
     else:
-        write(csv_text(rows) if style == "csv" else json.dumps(rows, indent=2) + "\n")
+        raise kcsim.InputError("a rule file is TOML: --format applies to the list of models")
 
 
 @program.command()

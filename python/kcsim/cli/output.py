@@ -1,13 +1,16 @@
 """Results to standard output, and notices to standard error, whatever these can encode."""
 
+import json
 import logging
 import sys
-from collections.abc import Callable
-from typing import TextIO
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, TextIO
 
 from kcsim.errors import Interrupted, SaveError
-from kcsim.results import Result
 from kcsim.text import printable
+
+if TYPE_CHECKING:
+    from kcsim.results import Result
 
 FORMATS = ("table", "json", "csv")
 
@@ -28,7 +31,7 @@ def say(message: str) -> None:
     write(f"{printable(message)}\n", sys.stderr)
 
 
-def show(call: Callable[[], Result], style: str) -> None:
+def show(call: Callable[[], "Result"], style: str) -> None:
     """Prints what `call` returns, or the result that it had when it was cut short."""
     try:
         result = call()
@@ -41,12 +44,23 @@ def show(call: Callable[[], Result], style: str) -> None:
     write(_formatted(result, style))
 
 
+def show_models(descriptions: Mapping[str, str], style: str) -> None:
+    from kcsim.results import Table, csv_text
+
+    rows = [{"model": name, "description": text} for name, text in descriptions.items()]
+    if style == "table":
+        table = Table(("model", "description"), list(descriptions.items()))
+        write("\n".join(table.lines()) + "\n\n`kcsim models NAME` prints one as a rule file.\n")
+    else:
+        write(csv_text(rows) if style == "csv" else json.dumps(rows, indent=2) + "\n")
+
+
 class Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
-def _formatted(result: Result, style: str) -> str:
+def _formatted(result: "Result", style: str) -> str:
     if style == "csv":
         return result.to_csv()
     return f"{result.to_json() if style == 'json' else result}\n"

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, overload
 
 from kcsim import inputs, limits
 from kcsim.errors import InputError, quote, suggestion
@@ -59,9 +59,13 @@ _DESCRIPTIONS = {
 }
 
 
-def models() -> dict[str, str]:
-    """The names of the built-in models, each with a line about it."""
-    return dict(_DESCRIPTIONS)
+@overload
+def models() -> dict[str, str]: ...
+@overload
+def models(name: str) -> Model: ...
+def models(name: str | None = None) -> dict[str, str] | Model:
+    """The names of the built-in models, each with a line about it, or the model of one name."""
+    return dict(_DESCRIPTIONS) if name is None else resolve(name)
 
 
 def resolve(

@@ -146,8 +146,13 @@ impl Graph {
             let source =
                 earlier.get(step.particles - 1).and_then(|l| l.get(&(bucket ^ step.added)));
             let mv = &self.moves[step.mv];
-            for (state, share) in source.into_iter().flatten() {
-                let mut positions = mv.allowed(self.widen(*state)) & step.positions;
+            let allowed = |state| mv.allowed(self.widen(state)) & step.positions;
+            // More particles only block more, so the bucket's own sites often decide for all.
+            let emptiest = (bucket ^ step.added) << self.bucket_shift;
+            let at_most = allowed(emptiest);
+            let decided = at_most == allowed(emptiest | ((1 << self.bucket_shift) - 1));
+            for (state, share) in source.filter(|_| at_most != 0).into_iter().flatten() {
+                let mut positions = if decided { at_most } else { allowed(*state) };
                 while positions != 0 {
                     let next = state | mv.fills[positions.trailing_zeros() as usize];
                     weights.entry(next).and_modify(|sum| sum.add(share)).or_insert(*share);

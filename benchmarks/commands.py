@@ -1,0 +1,140 @@
+"""Time and memory of whole commands: `python benchmarks/commands.py [PART...]`, on Linux.
+
+The parts are commands, checkpoints, merge and cluster. `cargo bench` measures the kernel.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import kcsim
+
+COMMANDS = [
+    "--help",
+    "enumerate --N 14",
+    "enumerate --N 28",
+    "enumerate --N 30",
+    "enumerate --N 14 --method orders",
+    "enumerate --N 60",
+    "simulate --N 200 --sites 1e8 --seed 1",
+    "simulate --N 200 --sites 1e11 --seed 1",
+    "simulate --N 1e6 --sites 1e11 --seed 1 --threads 64",
+    "ensemble --N 1000",
+    "exact --digits 100",
+    "exact --digits 1000",
+    "exact --distance 60",
+    "exact --N 200",
+    "exact --N 1000",
+]
+SITES = 10**11
+ROUNDS = 4
+
+
+def seconds(job: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    job()
+    return time.perf_counter() - began
+
+
+def process(*arguments: str | Path) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a Python process."""
+    began = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    child = subprocess.Popen([sys.executable, *arguments], stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    assert child.returncode in (0, 2), arguments
+    return time.perf_counter() - began, usage.ru_maxrss / 1000
+
+
+def commands() -> None:
+    lines = {f"kcsim {line}": ["-m", "kcsim", *line.split()] for line in COMMANDS}
+    for name, arguments in {"import kcsim": ["-c", "import kcsim"], **lines}.items():
+        runs = [process(*arguments)]
+        runs += [process(*arguments) for _ in range(4 if runs[0][0] < 2 else 0)]
+        print(f"{name:<60}{min(runs)[0]:8.2f} s{min(runs)[1]:8.0f} MB", flush=True)
+
+
+def checkpoints() -> None:
+    """Times the writes themselves, since the cost is far below the noise between two runs."""
+    from kcsim.runs import checkpoint
+
+    spent = []
+    save = checkpoint.Checkpoints.save
+    checkpoint.Checkpoints.save = lambda *arguments: spent.append(seconds(lambda: save(*arguments)))
+    with tempfile.TemporaryDirectory() as folder:
+        kcsim.simulate(200, 1, seed=1, out=Path(folder, "warm-up.parquet"))
+        spent.clear()
+        total = seconds(
+            lambda: kcsim.simulate(200, 2 * SITES, seed=1, out=Path(folder, "run.parquet"))
+        )
+    checkpoint.Checkpoints.save = save
+    print(f"{len(spent)} checkpoints in {total:.0f} s took {sum(spent) / total:.2%} of the time")
+
+
+def merge() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, f"{shard}.parquet") for shard in range(1, 1001)]
+        for shard, file in enumerate(files, start=1):
+            kcsim.simulate(200, 1e9, seed=1, shard=(shard, 1000), out=file)
+        elapsed, _ = process("-m", "kcsim", "merge", *files, "--out", Path(folder, "all.parquet"))
+    print(f"kcsim merge of 1,000 files: {elapsed:.1f} s")
+
+
+def cluster() -> None:
+    import psutil
+    from distributed import Client
+
+    from kcsim.runs import cluster
+
+    def command(*arguments: str | Path) -> subprocess.Popen[bytes]:
+        line = [sys.executable, "-m", "dask", *arguments, "--host=127.0.0.1", "--no-dashboard"]
+        return subprocess.Popen(
+            [*line, "--dashboard-address=127.0.0.1:0"], stderr=subprocess.DEVNULL
+        )
+
+    def processor_seconds(pid: int) -> float:
+        return sum(psutil.Process(pid).cpu_times()[:2])
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "scheduler.json")
+        scheduler = command("scheduler", "--port=0", "--scheduler-file", file)
+        workers = [
+            command("worker", "--nthreads=1", "--no-nanny", "--scheduler-file", file)
+            for _ in range(2)
+        ]
+        try:
+            with Client(scheduler_file=file) as client:
+                client.wait_for_workers(2)
+                kcsim.simulate(200, 1e9, seed=1, client=client)
+                ratios = [
+                    seconds(lambda: kcsim.simulate(200, SITES, seed=1, threads=2))
+                    / seconds(lambda: kcsim.simulate(200, SITES, seed=1, client=client))
+                    for _ in range(ROUNDS)
+                ]
+                each = ", ".join(f"{ratio:.0%}" for ratio in ratios)
+                print(f"two workers against two threads: {statistics.median(ratios):.0%} ({each})")
+
+                tasks = 1000
+                cluster.Cluster._task_size = lambda *_: 1
+                pids = {"scheduler": scheduler.pid, "client": os.getpid(), "worker": workers[0].pid}
+                before = {name: processor_seconds(pid) for name, pid in pids.items()}
+                kcsim.simulate(200, tasks * 200 * 512, seed=1, client=client)
+                for name, pid in pids.items():
+                    share = tasks / len(workers) if name == "worker" else tasks
+                    cost = (processor_seconds(pid) - before[name]) / share
+                    print(f"a task costs the {name} {1000 * cost:.1f} ms")
+        finally:
+            for child in [*workers, scheduler]:
+                child.kill()
+
+
+if __name__ == "__main__":
+    PARTS = {part.__name__: part for part in (commands, checkpoints, merge, cluster)}
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()

@@ -1,0 +1,52 @@
+"""The random stream is a promise: stored runs are continued with it.
+
+If one of these fails, the numbers for a seed have changed, and STREAM_VERSION must be raised.
+"""
+
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+import kcsim
+from kcsim import _core
+
+DATA = Path(__file__).parents[1] / "data"
+ODD = {"model": "fredrickson-andersen", "p": "1/3", "boundary": "open", "times": [0.5]}
+
+
+@pytest.mark.parametrize(
+    ("options", "particles", "last_row"),
+    [
+        ({"N": 200, "sites": 1e7, "seed": 1}, 6025703, (369014, 174034092, 2836057707)),
+        (
+            {"N": 33, "sites": 1e6, "seed": 2**64 - 1, **ODD},
+            785599,
+            (745119, 1156797205, 1219594415),
+        ),
+        (
+            {"N": 5000, "sites": 1e7, "seed": 3, "model": "kmer:5", "shard": "2/2"},
+            4055870,
+            (130701, 1067786375, 33131624170),
+        ),
+    ],
+)
+def test_seeded_counts_are_pinned(options, particles, last_row):
+    moments = kcsim.simulate(**options)._counts.moments()
+    assert (_core.STREAM_VERSION, moments[0].sum, moments[-1]) == (1, particles, last_row)
+
+
+def test_a_seeded_sample_is_pinned():
+    (chain,) = kcsim.sample(N=40, count=1, seed=1)
+    assert "".join(map(str, chain)) == "0110110110110011011011001101101101101011"
+
+
+def test_the_stored_run_of_3e12_sites_shows_no_bias():
+    """A sound stream fails one of these 28 comparisons with probability below 1e-3."""
+    run, exact = kcsim.load(DATA / "riviera-3e12.parquet"), kcsim.exact(distance=13).correlation
+    assert (run.sites >= 3e12, run._setup.stream) == (True, _core.STREAM_VERSION)
+    table, sigmas = run.correlation, stats.norm.isf(1e-3 / 28 / 2)
+    assert ((table["mean"] - exact["value"]).abs() < sigmas * table["stderr"]).all()
+    assert (
+        (table["connected"] - exact["connected"]).abs() < sigmas * table["connected_stderr"]
+    ).all()
