@@ -15,8 +15,8 @@ use kcsim::work::Watch;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-const ROUNDS: usize = 25;
-const TURN: Duration = Duration::from_millis(60);
+const ROUNDS: usize = 80;
+const TURN: Duration = Duration::from_millis(20);
 const RIVIERA: [[isize; 2]; 3] = [[-2, -1], [-1, 1], [1, 2]];
 
 /// Works for about one turn, and returns the number of sites that it did.
@@ -96,6 +96,10 @@ fn models() -> Vec<(&'static str, Chain)> {
             "[0]; any two of -2, -1, 1, 2",
             one_site(&[&[-2, -1], &[-2, 1], &[-2, 2], &[-1, 1], &[-1, 2], &[1, 2]], (1, 1)),
         ),
+        (
+            "[0,2]; [-1,1], [1,3], [-1,3]",
+            ring(SITES, &[(&[0, 2], &[&[-1, 1], &[1, 3], &[-1, 3]])], (1, 1)),
+        ),
         ("[0,1] and [0,1,2]", ring(SITES, &[(&[0, 1], &[]), (&[0, 1, 2], &[])], (1, 1))),
     ]
 }
@@ -151,7 +155,7 @@ fn generator(backend: Backend) -> Contestant {
 
 /// Compiled for AVX2 where there is a choice, because AVX-512 slows some processors' clocks.
 fn plain_loop() -> Contestant {
-    const CHAINS: usize = 60_000;
+    const CHAINS: usize = 20_000;
     struct Plain;
     impl Kernel for Plain {
         type Output = ();

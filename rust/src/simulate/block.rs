@@ -15,7 +15,7 @@ use crate::rule::{Boundary, Chain};
 use crate::work::{Result, Watch};
 
 /// Chunks that are drawn and then settled while they are still in cache.
-const TILE_CHUNKS: usize = 16;
+const TILE_CHUNKS: usize = 8;
 
 /// What to measure besides the histogram and [`PATTERNS`].
 #[derive(Clone, Debug, Default)]
@@ -117,15 +117,19 @@ impl<const DIGITS: usize> Workspace<DIGITS> {
 }
 
 /// Compiles a phase twice: for any circuit, and with the constant one folded in.
+///
+/// A circuit that is read at run time is swept in several stripes, which share that cost.
 macro_rules! with_circuit {
-    ($register:ty, $plan:expr, |$circuit:ident| $body:expr) => {
+    ($register:ty, $plan:expr, |$circuit:ident $(, $stripes:ident)?| $body:expr) => {
         match $plan.is_specialised {
             true => vectorised!($register, {
                 let $circuit = RIVIERA;
+                $(const $stripes: usize = 1;)?
                 $body
             }),
             false => vectorised!($register, {
                 let $circuit = $plan.wiring.circuit();
+                $(const $stripes: usize = 4;)?
                 $body
             }),
         }
@@ -191,9 +195,14 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
             let first = start.saturating_sub(*lookback);
             let round_the_ring = if ring && end == chunks { first.min(*lookback) } else { 0 };
             let (positions, initial) = (&plan.positions[..], &occupied[..]);
-            with_circuit!(R, plan, |circuit| {
-                let given = Given { circuit, layout, ring, positions, initial, order };
-                outcome.settle::<R, DIGITS>(first..end + round_the_ring, given, watch)
+            with_circuit!(R, plan, |circuit, STRIPES| {
+                let given = Given { circuit, layout, ring, positions, initial };
+                outcome.settle::<R, DIGITS, STRIPES>(
+                    first..end + round_the_ring,
+                    order,
+                    given,
+                    watch,
+                )
             })?;
             stopwatch.lap(Phase::Settle);
         }

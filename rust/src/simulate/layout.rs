@@ -16,7 +16,7 @@ pub struct Layout {
 }
 
 /// Sites that are swept together, and swept again only if something near them has changed.
-const CHUNK_SITES: usize = 16;
+const CHUNK_SITES: usize = 32;
 
 impl Layout {
     pub fn new(sites: usize, reach: usize) -> Self {

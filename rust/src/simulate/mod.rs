@@ -5,6 +5,7 @@
 
 mod block;
 mod counts;
+mod gates;
 mod histogram;
 mod kinetics;
 mod layout;
@@ -37,7 +38,7 @@ use crate::rule::Chain;
 use crate::work::{Result, Watch, in_pool};
 
 /// Chunks before a tile that stay open to change. A block for which this is too few is redone.
-const LOOKBACK: usize = 5;
+const LOOKBACK: usize = 4;
 /// Threads claim blocks of at least this many sites together, to keep the shared counter quiet.
 const CLAIM_SITES: usize = 4096;
 

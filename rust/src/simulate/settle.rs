@@ -3,12 +3,14 @@
 //! A move depends only on earlier moves, so the fixed point is unique, and sweeps in any order
 //! reach it from any start.
 
+use std::array::from_fn;
 use std::ops::Range;
 
+use super::gates::{Window, evaluate};
 use super::layout::Layout;
 use super::order::Order;
 use super::vector::{Register, Vector, Word};
-use super::wiring::{Circuit, Closes, Gate, Source};
+use super::wiring::Circuit;
 use crate::work::{Result, Watch};
 
 pub struct Outcome {
@@ -20,14 +22,13 @@ pub struct Outcome {
 
 /// What the sweeps read and never change.
 #[derive(Clone, Copy)]
-pub struct Given<'a, const DIGITS: usize> {
+pub struct Given<'a> {
     pub circuit: Circuit<'a>,
     pub layout: Layout,
     pub ring: bool,
     /// For each move, the number of positions where it fits.
     pub positions: &'a [usize],
     pub initial: &'a [Word],
-    pub order: &'a Order<DIGITS>,
 }
 
 impl Outcome {
@@ -61,24 +62,27 @@ impl Outcome {
     ///
     /// A chunk whose comparisons are not at hand is left stale.
     #[inline(always)]
-    pub fn settle<R: Register, const DIGITS: usize>(
+    pub fn settle<R: Register, const DIGITS: usize, const STRIPES: usize>(
         &mut self,
         chunks: Range<usize>,
-        given: Given<DIGITS>,
+        order: &Order<DIGITS>,
+        given: Given,
         watch: &Watch,
     ) -> Result<()> {
-        while self.pass::<R, DIGITS, true>(chunks.clone(), given, watch)?
-            && self.pass::<R, DIGITS, false>(chunks.clone(), given, watch)?
-        {}
+        while self.pass::<R, DIGITS, STRIPES, true>(chunks.clone(), order, given, watch)?
+            && self.pass::<R, DIGITS, STRIPES, false>(chunks.clone(), order, given, watch)?
+        {
+        }
         Ok(())
     }
 
     /// Sweeps each stale chunk once, and tells whether anything changed.
     #[inline(always)]
-    fn pass<R: Register, const DIGITS: usize, const FORWARD: bool>(
+    fn pass<R: Register, const DIGITS: usize, const STRIPES: usize, const FORWARD: bool>(
         &mut self,
         chunks: Range<usize>,
-        given: Given<DIGITS>,
+        order: &Order<DIGITS>,
+        given: Given,
         watch: &Watch,
     ) -> Result<bool> {
         let Given { circuit, layout, ring, .. } = given;
@@ -91,10 +95,10 @@ impl Outcome {
             }
             let sites = layout.chunk(chunk);
             let rows = sites.start..sites.end + 2 * circuit.reach;
-            let Some(earlier) = given.order.rows(rows, circuit.pairs.len()) else { continue };
+            let Some(earlier) = order.rows(rows, circuit.pairs.len()) else { continue };
             watch.check()?;
 
-            let changed = self.sweep::<R, DIGITS, FORWARD>(sites, earlier, given);
+            let changed = self.sweep::<R, STRIPES, FORWARD>(sites, earlier, given);
             self.stale[chunk] = changed;
             any_changed |= changed;
             let (is_first, is_last) = (chunk == 0, chunk + 1 == count);
@@ -108,14 +112,14 @@ impl Outcome {
         Ok(any_changed)
     }
 
+    /// Sweeps `sites` as `STRIPES` stretches in lockstep, and tells whether anything changed.
     #[inline(always)]
-    fn sweep<R: Register, const DIGITS: usize, const FORWARD: bool>(
+    fn sweep<R: Register, const STRIPES: usize, const FORWARD: bool>(
         &mut self,
         sites: Range<usize>,
         earlier: &[Word],
-        given: Given<DIGITS>,
+        Given { circuit, positions, initial, .. }: Given,
     ) -> bool {
-        let Given { circuit, positions, .. } = given;
         let (reach, moves, pairs) = (circuit.reach, circuit.moves(), circuit.pairs.len());
         // With one move, the test of where it fits leaves the loop.
         let end = if moves == 1 { sites.end.min(positions[0]) } else { sites.end };
@@ -124,70 +128,32 @@ impl Outcome {
         let window = 2 * reach + 1;
         let happened = &mut self.happened[sites.start * moves..][..(length + window - 1) * moves];
         let earlier = &earlier[..(length + window - 1) * pairs];
-        let initial = &given.initial[sites.start..][..length + window - 1];
+        let initial = &initial[sites.start..][..length + window - 1];
+        // The last stripes may overlap, and deciding a site twice does no harm.
+        let stripe = length.div_ceil(STRIPES);
+        let starts: [_; STRIPES] = from_fn(|index| (index * stripe).min(length - stripe));
 
-        let mut changes = Vector::<R>::zero();
-        let mut places = 0..length;
-        while let Some(at) = if FORWARD { places.next() } else { places.next_back() } {
+        let (mut steps, mut changes) = (0..stripe, Vector::<R>::zero());
+        while let Some(step) = if FORWARD { steps.next() } else { steps.next_back() } {
             for mv in 0..moves {
-                if moves > 1 && sites.start + at >= positions[mv] {
-                    continue;
+                let mut windows = [Window::default(); STRIPES];
+                for (view, start) in windows.iter_mut().zip(starts) {
+                    *view = Window {
+                        initial: &initial[start + step..][..window],
+                        happened: &happened[(start + step) * moves..][..window * moves],
+                        earlier: &earlier[(start + step) * pairs..][..window * pairs],
+                    };
                 }
-                let window = Window {
-                    initial: &initial[at..][..window],
-                    happened: &happened[at * moves..][..window * moves],
-                    earlier: &earlier[at * pairs..][..window * pairs],
-                };
-                let happens = !window.blocked(circuit.gates_of(mv));
-                let word = &mut happened[(at + reach) * moves + mv];
-                changes = changes | (happens ^ word.load());
-                *word = happens.word();
+                let blocked = evaluate::<R, STRIPES>(circuit.gates_of(mv), &windows);
+                for (blocked, start) in blocked.into_iter().zip(starts) {
+                    if moves == 1 || sites.start + start + step < positions[mv] {
+                        let word = &mut happened[(start + step + reach) * moves + mv];
+                        changes = changes | (!blocked ^ word.load());
+                        *word = (!blocked).word();
+                    }
+                }
             }
         }
         changes.any()
-    }
-}
-
-/// The rows within reach of one site, from the leftmost on.
-struct Window<'a> {
-    initial: &'a [Word],
-    happened: &'a [Word],
-    earlier: &'a [Word],
-}
-
-impl Window<'_> {
-    #[inline(always)]
-    fn blocked<R: Register>(&self, gates: &[Gate]) -> Vector<R> {
-        let (mut blocked, mut clause, mut term) = (Vector::zero(), !Vector::zero(), Vector::zero());
-        // The optimiser will not unroll this loop of itself, and must, to fold a constant circuit.
-        macro_rules! unrolled {
-            ($group:ident: $($index:literal)*) => {$(
-                let Some(&Gate(source, closes)) = $group.get($index) else { break };
-                term = term | self.read(source);
-                if closes >= Closes::Term {
-                    (clause, term) = (clause & term, Vector::zero());
-                    if closes == Closes::Clause {
-                        (blocked, clause) = (blocked | clause, !Vector::zero());
-                    }
-                }
-            )*};
-        }
-        let mut rest = gates;
-        while !rest.is_empty() {
-            unrolled!(rest: 0 1 2 3 4 5 6 7);
-            rest = &rest[8..];
-        }
-        blocked
-    }
-
-    #[inline(always)]
-    fn read<R: Register>(&self, source: Source) -> Vector<R> {
-        match source {
-            Source::Initial { row } => self.initial[row as usize].load(),
-            Source::Rival { happened, comparison, flip } => {
-                let is_earlier = self.earlier[comparison as usize].load() ^ Vector::splat(flip);
-                is_earlier & self.happened[happened as usize].load()
-            }
-        }
     }
 }
