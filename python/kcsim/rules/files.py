@@ -26,6 +26,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# What "surrogateescape" makes of a byte that is not UTF-8.
+_STRAY_BYTE = "[\udc80-\udcff]"
 
 log = logging.getLogger("kcsim")
 
@@ -45,10 +47,14 @@ def read_text(path: Path) -> str:
         if encoding != "utf-8":
             raise InputError(f"is not a text file, or is damaged {encoding.upper()}") from None
     # Which code page it is cannot be told, but that matters to nothing except the name.
-    text = data.decode("cp1252", errors="replace")
-    if re.search(r"(?im)^\s*name\s*=\s*[\"'][^\"'\n]*[^\x00-\x7f]", text):
+    text = data.decode("utf-8", errors="surrogateescape")
+    if re.search(rf"(?im)^\s*name\s*=\s*[\"'][^\"'\n]*{_STRAY_BYTE}", text):
         log.warning("%s is not UTF-8, so the model's name was read as Windows-1252", path)
-    return text
+    return re.sub(_STRAY_BYTE, lambda byte: _as_windows_1252(byte[0]), text)
+
+
+def _as_windows_1252(escaped: str) -> str:
+    return escaped.encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _encoding(data: bytes) -> str:
