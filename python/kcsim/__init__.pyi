@@ -1,5 +1,6 @@
 from .enumeration import Enumeration as Enumeration
 from .enumeration import enumerate as enumerate
+from .errors import ClusterError as ClusterError
 from .errors import InputError as InputError
 from .errors import Interrupted as Interrupted
 from .errors import SaveError as SaveError

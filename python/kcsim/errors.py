@@ -21,6 +21,12 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
+class ClusterError(ConnectionError):
+    """A Dask cluster that cannot be reached or has failed. `result` is the run so far, if any."""
+
+    result: "Run | None" = None
+
+
 class SaveError(OSError):
     """A result that could not be written. It is in `result`, and the file is as it was."""
 

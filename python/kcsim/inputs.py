@@ -1,9 +1,11 @@
 """Numbers and choices as users give them, read exactly or refused with the cause."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from pathlib import Path
 from typing import TypeAlias
 
 from kcsim import limits
@@ -64,8 +66,9 @@ def times(value: Number | Iterable[Number] | None) -> tuple[Fraction, ...]:
     if value is None:
         return ()
     given = value.split(",") if isinstance(value, str) else value
+    is_several = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
     found: set[Fraction] = set()
-    for count, item in enumerate(given if isinstance(given, Iterable) else [given], start=1):
+    for count, item in enumerate(given if is_several else [given], start=1):  # type: ignore[arg-type]
         if count > limits.TIMES:
             raise InputError(f"there may be at most {limits.TIMES:,} times")
         time = fraction("a time", item)
@@ -80,6 +83,12 @@ def choice(name: str, value: object, choices: Sequence[str]) -> str:
     if word not in choices:
         raise InputError(f"unknown {name} {quote(value)}: {suggestion(word, choices)}")
     return word
+
+
+def path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise InputError(f"expected the path of a file, not {quote(value)}")
+    return Path(value)
 
 
 def pattern(value: object) -> str:

@@ -7,6 +7,7 @@ import select
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -72,6 +73,22 @@ def test_a_console_without_dots_gets_digits(encoding):
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     out = subprocess.check_output([*COMMAND, "enumerate", "--N", "4"], env=environment, text=True)
     assert "1011" in out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_log_costs_nothing_and_a_full_output_is_a_failure():
+    line = [*COMMAND, "simulate", "--N", "20", "--sites", "1"]
+    with Path("/dev/full").open("w") as full:
+        assert "density" in subprocess.check_output(line, stderr=full, text=True)
+        failed = subprocess.run(line, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (failed.returncode, failed.stderr.endswith("No space left on device\n")) == (1, True)
+
+
+def test_the_histogram_of_dimers_has_one_peak(cli):
+    lines = cli("simulate --N 500 --sites 1e8 --seed 1 --model dimer").out.splitlines()
+    bars = [line.count("█") for line in lines if "█" in line]
+    peak = bars.index(max(bars))
+    assert bars == sorted(bars[:peak]) + sorted(bars[peak:], reverse=True)
 
 
 @pytest.mark.parametrize("sites", ["3e6", "3E6", "3_000_000", "3000000", "0.3e7"])

@@ -23,6 +23,8 @@ SAVED_AS = {
     "utf-16 big-endian": codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
     "utf-16 unmarked": CLEAN.encode("utf-16-le"),
     "utf-32": CLEAN.encode("utf-32"),
+    "utf-32 unmarked": CLEAN.encode("utf-32-le"),
+    "many blank lines": CLEAN.encode("cp1252") + b"\n" * 900_000,
     "windows-1252": CLEAN.encode("cp1252"),
     "windows-1250": CLEAN.replace("café", "Šebek, Žubrinić").encode("cp1250"),
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
@@ -50,6 +52,7 @@ def test_a_name_in_a_code_page_is_read_with_a_warning(folder, caplog):
     ("old", "new", "message"),
     [
         ("blocked_by", "blocked-by", "unknown key 'blocked-by': did you mean 'blocked_by'?"),
+        ("blocked_by", "blocked by", "did you mean 'blocked_by'?"),
         ("[[move]]", "[[moves]]", "unknown key 'moves': did you mean 'move'?"),
         (
             "[[-1, 1]]",

@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 import kcsim
 from kcsim.runs import cluster
-from support import PATIENCE, wait_for
+from support import COMMAND, PATIENCE, running, wait_for
 
 
 @pytest.fixture
@@ -66,12 +66,28 @@ def test_a_worker_with_another_stream_is_refused(client):
         kcsim.simulate(200, 1e8, seed=1, client=client)
 
 
-def test_an_unreachable_scheduler_is_an_error(cli):
+def test_a_scheduler_that_goes_away_leaves_the_run_so_far(client, folder):
+    line = ["simulate", "--N", 200, "--sites", 1e16, "--seed", 1, "--out", "run.parquet"]
+    with running([*COMMAND, *line, "--scheduler", client.scheduler.address]) as process:
+        wait_for((folder / "run.parquet").exists)
+        client.cluster.close()
+        out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, out) == (1, f"{kcsim.load('run.parquet')}\n")
+    assert err.endswith("error: the Dask cluster failed: the scheduler has gone\n")
+    assert "Traceback" not in err
+
+
+@pytest.mark.parametrize("accepts", [False, True])
+def test_an_unreachable_scheduler_is_an_error(accepts):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if accepts:
+            deaf.listen()
         address = f"127.0.0.1:{deaf.getsockname()[1]}"
-        status, out, err = cli(f"simulate --N 20 --sites 1 --seed 1 --scheduler {address}")
-    assert (status, out) == (1, "")
+        line = ["simulate", "--N", 20, "--sites", 1, "--seed", 1, "--scheduler", address]
+        with running([*COMMAND, *line]) as process:
+            out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, out) == (1, "")
     assert err.startswith(f"error: cannot reach a Dask scheduler at {address}")
 
 

@@ -132,7 +132,7 @@ def test_save_replaces_only_what_it_contains(folder):
     assert kcsim.load("run.parquet") == short
 
 
-@pytest.mark.parametrize("out", ["missing/run.parquet", ".", "x" * 300])
+@pytest.mark.parametrize("out", ["missing/run.parquet", "missing/", ".", "x" * 300])
 def test_an_unwritable_file_is_found_before_the_work(cli, out):
     assert "cannot write" in cli("simulate --N 200 --sites 1e18 --out", out).refusal()
 

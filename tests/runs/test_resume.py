@@ -20,6 +20,14 @@ def test_a_larger_sites_extends_a_run_under_the_files_seed(folder):
     assert kcsim.simulate(50, 1e3, out="run.parquet") == longer
 
 
+def test_a_smaller_sites_leaves_an_unfinished_file_alone(folder, ctrl_c_after_seven_blocks):
+    with pytest.raises(kcsim.Interrupted):
+        kcsim.simulate(50, 1e9, out="run.parquet")
+    before = (folder / "run.parquet").read_bytes()
+    assert kcsim.simulate(50, 1, out="run.parquet").partial
+    assert (folder / "run.parquet").read_bytes() == before
+
+
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_loses_nothing(folder, name):

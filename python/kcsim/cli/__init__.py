@@ -1,8 +1,6 @@
 """The command line: parse, call, print. Each command hands its options to the call of its name."""
 
 import logging
-import os
-import sys
 from collections.abc import Sequence
 
 import click
@@ -20,6 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log, notices = logging.getLogger("kcsim"), Notices()
     log.setLevel(logging.INFO)
     log.addHandler(notices)
+    # Dask logs tracebacks for the failures that kcsim reports in one line.
+    logging.getLogger("distributed.client").disabled = True
     try:
         with terminate_as_interrupt():
             return int(program.main(arguments, "kcsim", standalone_mode=False) or 0)
@@ -37,15 +37,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except (OSError, MemoryError, RuntimeError) as error:
         say(f"error: {str(error) or 'out of memory'}")
-        _discard_unwritable_output()
         return FAILURE
     finally:
         log.removeHandler(notices)
-
-
-def _discard_unwritable_output() -> None:
-    """Python flushes standard output once more at exit, and would complain a second time."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

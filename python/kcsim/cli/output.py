@@ -2,11 +2,13 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
-from kcsim.errors import Interrupted, SaveError
+from kcsim.errors import ClusterError, Interrupted, SaveError
 from kcsim.text import printable
 
 if TYPE_CHECKING:
@@ -17,28 +19,24 @@ FORMATS = ("table", "json", "csv")
 _PLAIN = {"●": "1", "○": "0", "█": "#", "ρ": "rho", "σ": "sigma", "∞": "inf", "₀": "0", "²": "^2"}
 
 
-def write(text: str, stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    # Dots stand or fall together, so that a configuration never mixes two alphabets.
-    if not _can_encode("".join(_PLAIN), encoding):
-        text = text.translate(str.maketrans(_PLAIN))
-    stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
-    stream.flush()
+def write(text: str) -> None:
+    _send(text, sys.stdout)
 
 
 def say(message: str) -> None:
-    write(f"{printable(message)}\n", sys.stderr)
+    """A log that cannot be written must not cost the run its result."""
+    with suppress(OSError):
+        _send(f"{printable(message)}\n", sys.stderr)
 
 
 def show(call: Callable[[], "Result"], style: str) -> None:
     """Prints what `call` returns, or the result that it had when it was cut short."""
     try:
         result = call()
-    except (Interrupted, SaveError) as error:
+    except (Interrupted, ClusterError, SaveError) as error:
         if error.result is not None:
             write(_formatted(error.result, style))
-            if isinstance(error, Interrupted):
+            if not isinstance(error, SaveError):
                 say("the result is partial")
         raise
     write(_formatted(result, style))
@@ -58,6 +56,24 @@ def show_models(descriptions: Mapping[str, str], style: str) -> None:
 class Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def _send(text: str, stream: TextIO | None) -> None:
+    if stream is None:
+        raise OSError("the output is closed")
+    encoding = stream.encoding or "utf-8"
+    # Dots stand or fall together, so that a configuration never mixes two alphabets.
+    if not _can_encode("".join(_PLAIN), encoding):
+        text = text.translate(str.maketrans(_PLAIN))
+    text = text.encode(encoding, "backslashreplace").decode(encoding)
+    try:
+        # An unbuffered stream hides a short write, but the write after it fails.
+        stream.writelines([text[:-1], text[-1:]])
+        stream.flush()
+    except OSError:
+        # Python flushes once more at exit, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
 
 
 def _formatted(result: "Result", style: str) -> str:

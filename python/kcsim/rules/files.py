@@ -36,8 +36,8 @@ def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(limits.RULE_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > limits.RULE_FILE_BYTES:
         raise InputError(f"a rule file may have at most {limits.RULE_FILE_BYTES:,} bytes")
     encoding = _encoding(data)
@@ -48,7 +48,7 @@ def read_text(path: Path) -> str:
             raise InputError(f"is not a text file, or is damaged {encoding.upper()}") from None
     # Which code page it is cannot be told, but that matters to nothing except the name.
     text = data.decode("utf-8", errors="surrogateescape")
-    if re.search(rf"(?im)^\s*name\s*=\s*[\"'][^\"'\n]*{_STRAY_BYTE}", text):
+    if re.search(rf"(?im)^[ \t]*name[ \t]*=[ \t]*[\"'][^\"'\n]*{_STRAY_BYTE}", text):
         log.warning("%s is not UTF-8, so the model's name was read as Windows-1252", path)
     return re.sub(_STRAY_BYTE, lambda byte: _as_windows_1252(byte[0]), text)
 
@@ -62,7 +62,7 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return f"utf-{32 if data[:4].count(0) == 3 else 16}-{'be' if data[0] == 0 else 'le'}"
     return "utf-8"
 
 
@@ -118,6 +118,8 @@ def _syntax_message(text: str, error: tomllib.TOMLDecodeError) -> str:
         cause = "has a decimal comma: write a point, as in 0.5 (a list needs [brackets])"
     elif re.search(r"=\s*\d+\s*/\s*\d", code):
         cause = 'has a fraction without quotes: write it as "1/3"'
+    elif key := re.match(r"(\w+(?: +\w+)+) *=", code[:100]):
+        cause = f"has a space in its key: {suggestion(key[1], _FILE_KEYS + _MOVE_KEYS)}"
     elif odd := re.search("[\u00a0\u2010-\u2015\u2018-\u201e\u2212]", code):
         cause = f"has the typographic character {odd[0]!a}: use a plain quote, minus or space"
     else:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from kcsim import inputs, limits
@@ -52,7 +51,7 @@ class Model:
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Model":
         """Reads a rule file. Without a `name` in it, the model is named after the file."""
-        file = Path(path)
+        file = inputs.path(path)
         try:
             return cls.from_toml(files.read_text(file), name=file.stem[: limits.NAME_LENGTH])
         except InputError as error:

@@ -1,18 +1,19 @@
 """Blocks run on the workers of a Dask cluster."""
 
 import logging
+import threading
 import time
 import uuid
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from kcsim import _core
-from kcsim.errors import InputError, quote
+from kcsim.errors import ClusterError, InputError, quote
 from kcsim.runs.counts import Counts
 from kcsim.runs.engine import Engine
 from kcsim.runs.setup import Setup
@@ -42,14 +43,24 @@ def connect(address: str) -> Iterator[Any]:
         ) from None
     if not isinstance(address, str) or not address.rpartition(":")[2].isdecimal():
         raise InputError(f"scheduler must be an address like tcp://host:8786, not {quote(address)}")
+    connecting: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            connecting.set_result(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))  # type: ignore[no-untyped-call]
+        except Exception as error:
+            connecting.set_exception(error)
+
+    # Dask's own timeout does not cover a peer that accepts the connection and then says nothing.
+    threading.Thread(target=attempt, daemon=True).start()
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
-        raise InputError(f"cannot use the scheduler address {quote(address)}: {error}") from None
+        client = connecting.result(_CONNECT_SECONDS + 1)
     except OSError:
-        raise ConnectionError(
+        raise ClusterError(
             f"cannot reach a Dask scheduler at {address} within {_CONNECT_SECONDS} s"
         ) from None
+    except Exception as error:
+        raise InputError(f"cannot use the scheduler address {quote(address)}: {error}") from None
     with client:
         yield client
 
@@ -101,12 +112,18 @@ class Cluster:
         except InputError:
             raise
         except (Exception, CancelledError) as error:
-            cause = error if self._client.status == "running" else "the scheduler has gone"
-            raise ConnectionError(f"the Dask cluster failed: {cause or repr(error)}") from error
+            raise ClusterError(f"the Dask cluster failed: {self._cause(error)}") from error
         finally:
             for task in self._tasks:
                 if task.future:
                     task.future.release()
+
+    def _cause(self, error: BaseException) -> str:
+        if self._client.status != "running" or isinstance(error, OSError | CancelledError):
+            return "the scheduler has gone"
+        if isinstance(error, ImportError) or "deserializ" in str(error):
+            return "install the same kcsim for the scheduler and the workers"
+        return repr(error)
 
     def _count_threads(self) -> None:
         if time.monotonic() < self._next_census:

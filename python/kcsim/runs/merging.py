@@ -22,8 +22,8 @@ log = logging.getLogger("kcsim")
 def merge(*runs: Source | Iterable[Source], out: PathLike | None = None) -> Run:
     """Adds up shards of one run, or runs with different seeds, given as files or as `Run`s.
 
-    Runs with different parameters, or with a block in common, are refused. If shards are missing,
-    the result says so and is marked as partial.
+    Runs with different parameters, or with a block in common, are refused. Missing shards are named
+    in a warning, and under "missing" in the JSON.
     """
     named = [_named(source, n) for n, source in enumerate(_flattened(runs), start=1)]
     if not named:

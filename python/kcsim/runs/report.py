@@ -1,5 +1,6 @@
 """A run as people read it, beside the exact values that are known for its chain."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -36,7 +37,7 @@ def report(run: "Run") -> Report:
         for n in range(min(run._setup.distance + 1, _LONGEST_TABLE))
     ]
     kinetics = [
-        [f"{float(time):g}", *_compared(estimate, exact.kinetics.get(time), ".12g")]
+        [f"{float(time):.15g}", *_compared(estimate, exact.kinetics.get(time), ".12g")]
         for time, estimate in zip(run._setup.times, estimator.kinetics(), strict=True)
     ]
     body: list[Table | str] = [_table(["distance", "correlation", "connected"], correlations)]
@@ -105,12 +106,14 @@ def _table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
 def _histogram(run: "Run") -> Table:
     counts = run._counts.histogram
     least, most = min(counts), max(counts)
-    width = (most - least) // _HISTOGRAM_BINS + 1
+    # Dimers leave even numbers only, and bins that held unequal shares of them would zigzag.
+    spacing = math.gcd(*(n - least for n in counts)) or 1
+    width = ((most - least) // spacing // _HISTOGRAM_BINS + 1) * spacing
     starts = range(least, most + 1, width)
     totals = [sum(counts[n] for n in range(start, start + width)) for start in starts]
     rows = [
         [
-            str(start) if width == 1 else f"{start}-{start + width - 1}",
+            str(start) if width == spacing else f"{start}-{start + width - spacing}",
             f"{total:,}",
             "█" * round(_BAR_WIDTH * total / max(totals)),
         ]

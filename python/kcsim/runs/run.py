@@ -99,8 +99,11 @@ class Run(StoredResult):
     @cached_property
     def _reference(self) -> "Reference":
         """Exact values for this very chain, to within far less than the run can resolve."""
-        from kcsim.theory.dynamics import reference
+        from kcsim.theory.dynamics import Reference, reference
 
+        # An open chain's values take a second or two, and Ctrl-C must be answered sooner.
+        if self.partial and not self._chain.is_ring:
+            return Reference()
         return reference(
             self.model,
             self.N,
@@ -138,6 +141,7 @@ class Run(StoredResult):
             "replicas": self.replicas,
             "sites": self.sites,
             "partial": self.partial,
+            "missing": gaps(self._shares),
             "density": self.density._asdict(),
             "correlation": self._main_table(),
             "histogram": self._histogram_rows(),

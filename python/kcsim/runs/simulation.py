@@ -1,6 +1,7 @@
 """`simulate` and `sample`."""
 
 import logging
+import math
 import secrets
 import time
 from collections.abc import Generator, Iterable
@@ -12,7 +13,7 @@ import polars as pl
 
 from kcsim import inputs, limits, machine
 from kcsim.chain import Chain
-from kcsim.errors import InputError, Interrupted, quote
+from kcsim.errors import ClusterError, InputError, Interrupted, quote
 from kcsim.progress import track
 from kcsim.rules import ModelLike, resolve
 from kcsim.runs import cluster
@@ -72,6 +73,8 @@ def simulate(
             saved = Run._found_in(file)
             if saved:
                 share = _continued(file, saved, setup, wanted, any_seed=seed is None)
+                if not share.remaining:
+                    return saved
                 run = Run._of(setup, [share], saved._counts)
             checkpoints = Checkpoints(file, saved)
             stack.enter_context(terminate_as_interrupt())
@@ -116,7 +119,8 @@ def sample(
         )
     chosen = _seed(seed)
     if seed is None:
-        log.info("drew the seed %d", chosen)
+        # A warning, so that it shows by default: an array has nowhere to record it.
+        log.warning("sample drew the seed %d", chosen)
     engine = Engine(Setup(chain), chosen, machine.threads(threads))
     with track("sample", 1, show=progress) as update:
         sites = engine.core.sample(replicas, engine.threads, update)
@@ -129,6 +133,8 @@ def _seed(given: object) -> int:
 
 
 def _share(setup: Setup, sites: object, seed: object, shard: object) -> Share:
+    if isinstance(sites, float) and 1 < sites < math.inf:
+        sites = math.ceil(sites)
     planned = -(-inputs.integer("sites", sites, 1, limits.SITES) // setup.block_sites)
     index, shards = (1, 1) if shard is None else parse_shard(shard)
     if shards > planned:
@@ -160,7 +166,7 @@ def _continued(file: ClaimedFile, saved: Run, setup: Setup, wanted: Share, any_s
 
     if found := difference(identity(setup, wanted), identity(saved._setup, share)):
         raise file.occupied(f"another run ({found})")
-    share = replace(share, planned=max(wanted.planned, share.blocks[-1] + 1))
+    share = replace(share, planned=wanted.planned)
     action = "continuing" if share.remaining else "nothing is left to do"
     log.info("%s holds %s sites: %s", file.shown, f"{saved.sites:,}", action)
     return share
@@ -193,6 +199,8 @@ def _accumulate(
             checkpoints.try_to_save(run)
         if isinstance(error, KeyboardInterrupt):
             raise Interrupted(run) from None
+        if isinstance(error, ClusterError):
+            error.result = run
         raise
     if (seconds := time.monotonic() - began) >= 1:
         log.info(

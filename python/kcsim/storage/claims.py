@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+from kcsim import inputs
 from kcsim.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -45,7 +46,9 @@ class ClaimedFile:
 
 @contextmanager
 def claim(path: PathLike) -> Iterator[ClaimedFile]:
-    shown = Path(path)
+    shown = inputs.path(path)
+    if os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(f"cannot write {path}: it names a folder, not a file")
     with ExitStack() as stack:
         try:
             file = ClaimedFile(shown, Path(os.path.realpath(path)))

@@ -38,7 +38,7 @@ def encode(fields: Header, columns: Columns, schema: Schema) -> bytes:
 
 def decode(file: Path, schemas: Mapping[str, Schema]) -> tuple[Header, Columns]:
     """The contents of an intact file whose kind is among `schemas`."""
-    stored = _read(file)
+    stored = _read(file, {"header"}.union(*schemas.values()))
     header = _header(file, stored)
     try:
         columns = {
@@ -53,7 +53,7 @@ def decode(file: Path, schemas: Mapping[str, Schema]) -> tuple[Header, Columns]:
     return header, columns
 
 
-def _read(file: Path) -> Columns:
+def _read(file: Path, wanted: set[str]) -> Columns:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -68,7 +68,10 @@ def _read(file: Path) -> Columns:
                 parquet = pq.ParquetFile(stream)
                 if "header" not in parquet.schema_arrow.names:
                     raise InputError(f"{file} is not a kcsim run file: it has no header column")
-                return parquet.read(use_threads=False).to_pydict()
+                names = [name for name in parquet.schema_arrow.names if name in wanted]
+                return parquet.read(names, use_threads=False).to_pydict()
+            except pa.ArrowNotImplementedError as error:
+                raise InputError(f"{file} has a column that pyarrow cannot read: {error}") from None
             except (pa.ArrowException, OSError, UnicodeError):
                 state = "cut short or damaged" if start else "empty"
                 raise InputError(f"{file} is {state}, and cannot be read") from None

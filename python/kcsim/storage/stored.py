@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from kcsim import inputs
 from kcsim.chain import Chain
 from kcsim.errors import InputError, SaveError, quote
 from kcsim.results import Result
@@ -94,7 +94,9 @@ def load(path: PathLike) -> "Run | Enumeration":
     from kcsim.enumeration import Enumeration
     from kcsim.runs.run import Run
 
-    header, columns = decode(Path(path), {kind._KIND: kind._SCHEMA for kind in (Run, Enumeration)})
+    header, columns = decode(
+        inputs.path(path), {kind._KIND: kind._SCHEMA for kind in (Run, Enumeration)}
+    )
     kind = Run if header["kind"] == Run._KIND else Enumeration
     return kind._restored(Chain.from_parameters(header), header, columns)
 

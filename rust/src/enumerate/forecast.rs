@@ -21,6 +21,10 @@ const MEASURED_EFFORT: f64 = 4e6;
 /// Growth is averaged over this many sites, to smooth out the effects of parity.
 const GROWTH_SITES: usize = 4;
 
+const HISTORIES: u32 = 100;
+/// Room for hash tables and for what the allocator keeps back.
+const OVERHEAD: f64 = 1.4;
+
 /// The expected size, or a refusal if it needs more than `memory` at `state_bytes` a state.
 pub fn within(chain: &Chain, state_bytes: usize, memory: u64, watch: &Watch) -> Result<Size> {
     let size = forecast(chain, watch)?;
@@ -35,6 +39,7 @@ pub fn result_bytes(chain: &Chain, attractors: f64) -> f64 {
 }
 
 pub fn check_memory(chain: &Chain, bytes: f64, memory: u64) -> Result<()> {
+    let bytes = bytes * OVERHEAD;
     if bytes <= memory as f64 {
         return Ok(());
     }
@@ -43,7 +48,7 @@ pub fn check_memory(chain: &Chain, bytes: f64, memory: u64) -> Result<()> {
         small => format!("{small:.1}"),
     };
     Err(Error::Refused(format!(
-        "enumerating N = {} needs about {} GB of memory, and {} GB is free: \
+        "enumerating N = {} needs some {} GB of memory or more, and {} GB is free: \
          take a smaller N, or use simulate",
         chain.sites,
         gigabytes(bytes),
@@ -65,11 +70,28 @@ pub fn forecast(chain: &Chain, watch: &Watch) -> Result<Size> {
     let before = sizes[sizes.len().saturating_sub(GROWTH_SITES + 1)];
     let periods = (chain.sites - sizes.len()) as f64 / GROWTH_SITES as f64;
     let extend = |count: fn(Size) -> f64| count(last) * (count(last) / count(before)).powf(periods);
+    let least = widest_move_alone(chain);
     Ok(Size {
-        visited: extend(|size| size.visited),
-        held: extend(|size| size.held),
-        attractors: extend(|size| size.attractors),
+        visited: extend(|size| size.visited).max(least.visited),
+        held: extend(|size| size.held).max(least.held),
+        attractors: extend(|size| size.attractors).max(least.attractors),
     })
+}
+
+/// A wide move has far more places on a ring than on the open chains that were measured.
+fn widest_move_alone(chain: &Chain) -> Size {
+    let widest = chain.moves.iter().max_by_key(|mv| mv.fill.iter().max());
+    let Some(mv) = widest.filter(|_| chain.boundary == Boundary::Ring && chain.p.is_one()) else {
+        return Size::default();
+    };
+    let layers =
+        layers::sample_layers(&Chain { moves: vec![mv.clone()], ..chain.clone() }, HISTORIES);
+    Size {
+        visited: layers.iter().map(|layer| layer.0).sum(),
+        held: layers.windows(2).map(|pair| pair[0].0 + pair[1].0).fold(0.0, f64::max),
+        // What is jammed for one move need not be for several.
+        attractors: if chain.moves.len() == 1 { layers.iter().map(|l| l.1).sum() } else { 0.0 },
+    }
 }
 
 pub fn measure(chain: &Chain, watch: &Watch) -> Result<Size> {

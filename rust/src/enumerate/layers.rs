@@ -6,6 +6,8 @@
 use std::collections::VecDeque;
 use std::iter::successors;
 
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,6 +72,35 @@ pub fn walk<W: Weight>(
 pub enum Progress {
     Built(usize),
     Freed(usize),
+}
+
+/// For each number of moves made, an estimate of how many configurations there are, and of how
+/// many are jammed. The chain must start empty and have one move, so that it has one tiling.
+///
+/// A random history stands for the product of its choices over that of its ways back (Knuth).
+pub fn sample_layers(chain: &Chain, histories: u32) -> Vec<(f64, f64)> {
+    let (graph, mut random) = (Graph::new(chain), ChaCha8Rng::seed_from_u64(0));
+    let mv = &graph.moves[0];
+    let allowed = |state| mv.allowed(graph.widen(state));
+    let mut layers = vec![(0.0, 0.0); chain.sites + 1];
+    for _ in 0..histories {
+        let (mut state, mut made, mut stands_for) = (0, Vec::new(), 1.0 / f64::from(histories));
+        loop {
+            let open = allowed(state);
+            let choices: Vec<_> = (0..64).filter(|at| open >> at & 1 == 1).collect();
+            layers[made.len()].0 += stands_for;
+            if choices.is_empty() {
+                layers[made.len()].1 += stands_for;
+                break;
+            }
+            let position = choices[random.next_u32() as usize % choices.len()];
+            state |= mv.fills[position];
+            made.push(position);
+            let ways_back = made.iter().filter(|&&at| allowed(state ^ mv.fills[at]) >> at & 1 == 1);
+            stands_for *= choices.len() as f64 / ways_back.count() as f64;
+        }
+    }
+    layers
 }
 
 struct Graph {

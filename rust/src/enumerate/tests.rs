@@ -52,6 +52,15 @@ fn the_forecast_is_close_to_the_real_size() {
 }
 
 #[test]
+fn the_forecast_sees_the_places_that_a_wide_move_gains_on_a_ring() {
+    let moves = vec![Move { fill: vec![0, 20], blocked_by: vec![] }];
+    let (chain, watch) = (Chain { moves, ..riviera(27, Boundary::Ring) }, Watch::default());
+    let ratio = forecast::forecast(&chain, &watch).unwrap().held
+        / forecast::measure(&chain, &watch).unwrap().held;
+    assert!((0.7..1.4).contains(&ratio), "{ratio}");
+}
+
+#[test]
 fn a_job_beyond_memory_is_refused() {
     let chain = riviera(40, Boundary::Open);
     let outcome = enumerate(&chain, Method::Merge, 2, 1 << 32, &Watch::default());

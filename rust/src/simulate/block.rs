@@ -96,18 +96,18 @@ pub struct Workspace<const DIGITS: usize> {
 }
 
 impl<const DIGITS: usize> Workspace<DIGITS> {
-    pub fn new(plan: &Plan<DIGITS>, lookback: usize) -> Self {
+    pub fn new(plan: &Plan<DIGITS>, lookback: usize, watch: &Watch) -> Result<Self> {
         let (circuit, layout) = (plan.wiring.circuit(), plan.layout);
         let (margin, step) = plan.order_rows(lookback);
-        Self {
+        Ok(Self {
             lookback,
-            order: Order::new(circuit, layout, margin, step),
-            outcome: Outcome::new(layout, circuit.moves()),
+            order: Order::new(circuit, layout, margin, step, watch)?,
+            outcome: Outcome::new(layout, circuit.moves(), watch)?,
             occupied: vec![Word::default(); plan.occupied_rows()],
             events: vec![Word::default(); plan.observables()],
             histogram: Histogram::default(),
             stopwatch: Stopwatch::default(),
-        }
+        })
     }
 
     /// The attractors of the last block, site by site.
@@ -152,7 +152,7 @@ impl<const DIGITS: usize> Kernel for Block<'_, DIGITS> {
         let times = vectorised!(R, self.start::<R>())?;
         self.space.stopwatch.lap(Phase::Start);
         while !self.jam(times)? {
-            self.look_further_back();
+            self.look_further_back()?;
         }
         vectorised!(R, self.fill_sites::<R>())?;
         self.tally(times)?;
@@ -189,7 +189,8 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
         for start in (0..chunks).step_by(TILE_CHUNKS) {
             let end = chunks.min(start + TILE_CHUNKS);
             let rows = layout.chunk(end - 1).end + 2 * layout.reach;
-            with_circuit!(R, plan, |circuit| order.draw_until(rows, &mut times, circuit, layout));
+            with_circuit!(R, plan, |circuit| order
+                .draw_until(rows, &mut times, circuit, layout, watch))?;
             stopwatch.lap(Phase::Order);
 
             let first = start.saturating_sub(*lookback);
@@ -211,10 +212,12 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
 
     /// The block is then done again with the same times, so the result does not depend on this.
     #[cold]
-    fn look_further_back(&mut self) {
+    fn look_further_back(&mut self) -> Result<()> {
         self.space.lookback = 2 * self.space.lookback + 1;
         let (margin, step) = self.plan.order_rows(self.space.lookback);
-        self.space.order = Order::new(self.plan.wiring.circuit(), self.plan.layout, margin, step);
+        self.space.order =
+            Order::new(self.plan.wiring.circuit(), self.plan.layout, margin, step, self.watch)?;
+        Ok(())
     }
 
     /// Adds the moves that happened to the initial state.

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use super::vector::Word;
+use crate::work::{Result, Watch};
+
 /// A chain is held as rows: its sites, between `reach` ghost rows on either side.
 ///
 /// Ghost rows repeat the far end of a ring and stay empty on an open chain, so that the inner
@@ -54,4 +57,14 @@ impl Layout {
         let start = index * self.chunk_sites;
         start..if index + 1 == self.chunks { self.sites } else { start + self.chunk_sites }
     }
+}
+
+/// Zeroed words. Gigabytes take seconds to touch, so this too can be stopped.
+pub fn allocate(words: usize, watch: &Watch) -> Result<Vec<Word>> {
+    let mut memory = Vec::with_capacity(words);
+    while memory.len() < words {
+        watch.check()?;
+        memory.resize(words.min(memory.len() + (1 << 18)), Word::default());
+    }
+    Ok(memory)
 }

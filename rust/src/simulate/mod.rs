@@ -92,7 +92,7 @@ impl Simulator {
         };
         let threads = blocks.count.div_ceil(claim).clamp(1, threads as u64) as usize;
         let counts = in_pool(threads, || {
-            let parts = (0..threads).into_par_iter().map(|_| self.with_workspace(work));
+            let parts = (0..threads).into_par_iter().map(|_| self.with_workspace(watch, work));
             parts.try_reduce(|| self.no_counts(), |a, b| Ok(a.merged(b)))
         })?;
         Ok((next.into_inner().min(blocks.count), counts))
@@ -103,7 +103,7 @@ impl Simulator {
         let sites = self.plan.sites();
         let mut bytes = vec![0; replicas * sites];
         let write_block = |(number, output): (usize, &mut [u8])| {
-            self.with_workspace(|space| {
+            self.with_workspace(watch, |space| {
                 self.run_block(number as u64, space, &mut self.no_counts(), watch)?;
                 for (replica, chain) in output.chunks_mut(sites).enumerate() {
                     watch.check()?;
@@ -123,8 +123,8 @@ impl Simulator {
 
     /// Times the phases of `blocks` blocks on the calling thread.
     pub fn profile(&self, blocks: u64) -> Result<Stopwatch> {
-        self.with_workspace(|space| {
-            let (mut counts, watch) = (self.no_counts(), Watch::default());
+        let (mut counts, watch) = (self.no_counts(), Watch::default());
+        self.with_workspace(&watch, |space| {
             space.stopwatch = Stopwatch::started();
             (0..blocks)
                 .try_for_each(|number| self.run_block(number, space, &mut counts, &watch))?;
@@ -149,11 +149,12 @@ impl Simulator {
     /// A workspace is reused only after a job that ended well, and so left it in order.
     fn with_workspace<T>(
         &self,
+        watch: &Watch,
         job: impl FnOnce(&mut Workspace<DIGITS>) -> Result<T>,
     ) -> Result<T> {
         let idle = || self.idle.lock().expect("no thread panics with the lock");
         let spare = idle().pop();
-        let mut space = spare.unwrap_or_else(|| Workspace::new(&self.plan, LOOKBACK));
+        let mut space = spare.map_or_else(|| Workspace::new(&self.plan, LOOKBACK, watch), Ok)?;
         let output = job(&mut space)?;
         idle().push(space);
         Ok(output)

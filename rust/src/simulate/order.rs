@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::layout::{Layout, allocate};
 use super::random::{Generator, LateDigits};
 use super::vector::{Register, Vector, Word};
 use super::wiring::Circuit;
+use crate::work::{Result, Watch};
 
 /// Words with a tie that are collected before they are resolved.
 const TIE_QUEUE: usize = 24;
@@ -91,10 +92,16 @@ pub struct Order<const DIGITS: usize> {
 
 impl<const DIGITS: usize> Order<DIGITS> {
     /// Holds `margin` rows at either end of what is drawn, and takes up to `step` more at a time.
-    pub fn new(circuit: Circuit, layout: Layout, margin: usize, step: usize) -> Self {
+    pub fn new(
+        circuit: Circuit,
+        layout: Layout,
+        margin: usize,
+        step: usize,
+        watch: &Watch,
+    ) -> Result<Self> {
         let capacity = Self::capacity(layout, margin, step);
-        Self {
-            earlier: vec![Word::default(); capacity * circuit.pairs.len()],
+        Ok(Self {
+            earlier: allocate(capacity * circuit.pairs.len(), watch)?,
             margin,
             capacity,
             drawn: 0,
@@ -102,7 +109,7 @@ impl<const DIGITS: usize> Order<DIGITS> {
             recent: vec![[Word::default(); DIGITS]; Self::circle(circuit) * circuit.moves()],
             ties: vec![Word::default(); TIE_QUEUE + circuit.pairs.len()],
             tie_places: vec![(0, 0); TIE_QUEUE + circuit.pairs.len()],
-        }
+        })
     }
 
     pub fn capacity(layout: Layout, margin: usize, step: usize) -> usize {
@@ -138,7 +145,8 @@ impl<const DIGITS: usize> Order<DIGITS> {
         times: &mut Times<R>,
         circuit: Circuit,
         layout: Layout,
-    ) {
+        watch: &Watch,
+    ) -> Result<()> {
         let pairs = circuit.pairs.len();
         if end - self.dropped > self.capacity {
             let held = self.drawn - self.dropped;
@@ -150,7 +158,9 @@ impl<const DIGITS: usize> Order<DIGITS> {
         while self.drawn < end {
             let queued = self.draw_until_ties_queue_up(end, times, circuit, layout);
             self.break_ties::<R>(queued, times.late, circuit, layout);
+            watch.check()?;
         }
+        Ok(())
     }
 
     #[inline(always)]

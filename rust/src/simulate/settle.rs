@@ -7,7 +7,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::gates::{Window, evaluate};
-use super::layout::Layout;
+use super::layout::{Layout, allocate};
 use super::order::Order;
 use super::vector::{Register, Vector, Word};
 use super::wiring::Circuit;
@@ -32,9 +32,9 @@ pub struct Given<'a> {
 }
 
 impl Outcome {
-    pub fn new(layout: Layout, moves: usize) -> Self {
-        let happened = vec![Word::default(); layout.rows() * moves];
-        Self { happened, stale: vec![true; layout.chunks] }
+    pub fn new(layout: Layout, moves: usize, watch: &Watch) -> Result<Self> {
+        let happened = allocate(layout.rows() * moves, watch)?;
+        Ok(Self { happened, stale: vec![true; layout.chunks] })
     }
 
     /// Starts from "every move that fits happens", which settles soonest: the moves that are

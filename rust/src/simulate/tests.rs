@@ -122,7 +122,8 @@ fn check<const DIGITS: usize>(chain: &Chain, lookback: usize) {
     let expected_counts = plain_counts(chain, observables.distance, &expected);
 
     for backend in Backend::available() {
-        let (space, watch) = (&mut Workspace::new(plan, lookback), &Watch::default());
+        let watch = &Watch::default();
+        let space = &mut Workspace::new(plan, lookback, watch).unwrap();
         // Block 0 leaves the workspace dirty for block 1.
         let [_, counts] = [0, 1].map(|number| {
             let mut counts = Counts::new(plan.observables());
