@@ -1,6 +1,7 @@
 //! `cargo bench`: sites per second on one core, all from one run so that the ratios mean something.
 //!
-//! Contestants take turns in short rounds and each keeps its best, which rides out a noisy machine.
+//! Contestants take turns in short rounds. Their best turns ride out a noisy machine, and the
+//! ratio of their averages shows what the noise does.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -58,16 +59,19 @@ fn main() {
 
 fn race(title: &str, mut entries: Vec<(String, Contestant)>) {
     entries.insert(0, ("plain Riviera loop".into(), plain_loop()));
-    let mut rates = vec![0.0f64; entries.len()];
+    let mut rates = vec![Vec::new(); entries.len()];
     for _ in 0..ROUNDS {
-        for ((_, contestant), rate) in entries.iter_mut().zip(&mut rates) {
+        for ((_, contestant), rates) in entries.iter_mut().zip(&mut rates) {
             let began = Instant::now();
-            *rate = rate.max(contestant() / began.elapsed().as_secs_f64());
+            rates.push(contestant() / began.elapsed().as_secs_f64());
         }
     }
-    println!("\n{title:<44}  sites/s  × plain");
-    for ((name, _), rate) in entries.iter().zip(&rates) {
-        println!("  {name:<42}{rate:9.2e}{:9.1}", rate / rates[0]);
+    let best = |rates: &[f64]| rates.iter().copied().fold(0.0, f64::max);
+    let sum = |rates: &[f64]| rates.iter().sum::<f64>();
+    println!("\n{title:<44}  sites/s  × plain  on average");
+    for ((name, _), own) in entries.iter().zip(&rates) {
+        let (at_best, on_average) = (best(own) / best(&rates[0]), sum(own) / sum(&rates[0]));
+        println!("  {name:<42}{:9.2e}{at_best:9.1}{on_average:12.1}", best(own));
     }
 }
 
@@ -78,6 +82,7 @@ fn models() -> Vec<(&'static str, Chain)> {
         ring(SITES, &[(&[0], &Vec::from_iter(near.chunks(1)))], (1, 1))
     };
     let one_site = |blocked_by: &[&[isize]], p| ring(SITES, &[(&[0], blocked_by)], p);
+    let any_two: &[&[isize]] = &[&[-2, -1], &[-2, 1], &[-2, 2], &[-1, 1], &[-1, 2], &[1, 2]];
     vec![
         ("bilateral", rydberg(1)),
         ("dimer", rod(2)),
@@ -92,10 +97,8 @@ fn models() -> Vec<(&'static str, Chain)> {
         ("riviera, p = 0.3", one_site(&[&[-2, -1], &[-1, 1], &[1, 2]], (3, 10))),
         ("[0]; [-1,1]", one_site(&[&[-1, 1]], (1, 1))),
         ("[0]; [-2,1], [-1,2], [1,2]", one_site(&[&[-2, 1], &[-1, 2], &[1, 2]], (1, 1))),
-        (
-            "[0]; any two of -2, -1, 1, 2",
-            one_site(&[&[-2, -1], &[-2, 1], &[-2, 2], &[-1, 1], &[-1, 2], &[1, 2]], (1, 1)),
-        ),
+        ("[0]; any two of -2, -1, 1, 2", one_site(any_two, (1, 1))),
+        ("the same, p = 0.9", one_site(any_two, (9, 10))),
         (
             "[0,2]; [-1,1], [1,3], [-1,3]",
             ring(SITES, &[(&[0, 2], &[&[-1, 1], &[1, 3], &[-1, 3]])], (1, 1)),

@@ -2,85 +2,18 @@
 
 use super::counts::Counts;
 use super::histogram::Histogram;
-use super::kinetics::{Deadline, take_latecomers};
+use super::kinetics::take_latecomers;
 use super::layout::Layout;
 use super::order::{Order, Times};
+use super::plan::{Plan, TILE_CHUNKS};
 use super::profile::{Phase, Stopwatch};
 use super::random::{Generator, block_state};
 use super::settle::{Given, Outcome};
-use super::tally::{self, LONGEST_PATTERN, PATTERNS};
+use super::tally::{self, PATTERNS};
 use super::vector::{Kernel, Register, Vector, Word, vectorised};
-use super::wiring::{RIVIERA, Wiring};
-use crate::rule::{Boundary, Chain};
+use super::wiring::RIVIERA;
+use crate::rule::Boundary;
 use crate::work::{Result, Watch};
-
-/// Chunks that are drawn and then settled while they are still in cache.
-const TILE_CHUNKS: usize = 8;
-
-/// What to measure besides the histogram and [`PATTERNS`].
-#[derive(Clone, Debug, Default)]
-pub struct Observables {
-    /// Pairs of particles are counted from distance 0 to this.
-    pub distance: usize,
-    /// For each time t at which to count particles, 1 - exp(-t) in units of 2^-128.
-    pub times: Vec<u128>,
-}
-
-/// All that the blocks of a run have in common.
-pub struct Plan<const DIGITS: usize> {
-    chain: Chain,
-    seed: u64,
-    distance: usize,
-    deadlines: Vec<Deadline<DIGITS>>,
-    wiring: Wiring,
-    /// Whether the rule is Riviera at p = 1, as far as the circuit can tell.
-    pub is_specialised: bool,
-    layout: Layout,
-    positions: Vec<usize>,
-}
-
-impl<const DIGITS: usize> Plan<DIGITS> {
-    pub fn new(chain: Chain, seed: u64, observables: &Observables) -> Result<Self> {
-        let wiring = Wiring::new(&chain)?;
-        Ok(Self {
-            seed,
-            distance: observables.distance,
-            deadlines: observables.times.iter().map(|&time| Deadline::new(time)).collect(),
-            is_specialised: wiring.circuit() == RIVIERA,
-            layout: Layout::new(chain.sites, wiring.circuit().reach),
-            wiring,
-            positions: chain.moves.iter().map(|mv| chain.positions(mv)).collect(),
-            chain,
-        })
-    }
-
-    pub fn sites(&self) -> usize {
-        self.chain.sites
-    }
-
-    pub fn observables(&self) -> usize {
-        self.distance + 1 + PATTERNS.len() + self.deadlines.len()
-    }
-
-    /// The memory of one [`Workspace`], leaving out what does not grow with the job.
-    pub fn workspace_bytes(&self, lookback: usize) -> usize {
-        let (circuit, layout) = (self.wiring.circuit(), self.layout);
-        let (margin, step) = self.order_rows(lookback);
-        let order = Order::<DIGITS>::capacity(layout, margin, step) * circuit.pairs.len();
-        (order + layout.rows() * circuit.moves() + self.occupied_rows()) * size_of::<Word>()
-    }
-
-    /// The rows that `lookback` chunks need, and the most that a tile adds.
-    fn order_rows(&self, lookback: usize) -> (usize, usize) {
-        let layout = self.layout;
-        let rows = |chunks| chunks * layout.chunk_sites + 2 * layout.reach;
-        (rows(lookback), rows(TILE_CHUNKS + 1))
-    }
-
-    fn occupied_rows(&self) -> usize {
-        self.layout.rows() + self.distance.max(LONGEST_PATTERN)
-    }
-}
 
 /// One thread's memory, which is reused from block to block.
 pub struct Workspace<const DIGITS: usize> {

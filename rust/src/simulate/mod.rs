@@ -11,6 +11,7 @@ mod kinetics;
 mod layout;
 mod order;
 pub mod plain;
+mod plan;
 pub mod profile;
 pub mod random;
 mod settle;
@@ -26,9 +27,10 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-pub use block::Observables;
-use block::{Block, Plan, Workspace};
+use block::{Block, Workspace};
 pub use counts::{Counts, Moments};
+pub use plan::Observables;
+use plan::Plan;
 use profile::Stopwatch;
 use random::DIGITS;
 pub use tally::PATTERNS;
@@ -77,7 +79,7 @@ impl Simulator {
         watch: &Watch,
     ) -> Result<(u64, Counts)> {
         let (began, next) = (Instant::now(), AtomicU64::new(0));
-        let claim = CLAIM_SITES.div_ceil(self.plan.sites()) as u64;
+        let claim = CLAIM_SITES.div_ceil(self.plan.chain.sites) as u64;
         let work = |space: &mut Workspace<DIGITS>| {
             let mut counts = self.no_counts();
             loop {
@@ -100,7 +102,7 @@ impl Simulator {
 
     /// The attractors of the first `replicas` replicas, one after another, a byte to a site.
     pub fn sample(&self, replicas: usize, threads: usize, watch: &Watch) -> Result<Vec<u8>> {
-        let sites = self.plan.sites();
+        let sites = self.plan.chain.sites;
         let mut bytes = vec![0; replicas * sites];
         let write_block = |(number, output): (usize, &mut [u8])| {
             self.with_workspace(watch, |space| {

@@ -6,7 +6,7 @@
 //!
 //! Places are counted in a window of 2 × reach + 1 rows, with the move's own row in the middle.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::rule::{Chain, Move};
 use crate::work::{Error, Result};
@@ -178,12 +178,17 @@ impl Pair {
 
 /// The ways to block `mv`: a clause blocks when each of its terms has an occupied site.
 ///
-/// The sites that block on their own share one term, since they have most rivals in common.
+/// Sets that differ only in their last site share a clause, with one term for all those sites.
+/// Each site of the fill is a set of its own.
 fn clauses(mv: &Move) -> impl Iterator<Item = Vec<Vec<isize>>> {
-    let (single, joint): (Vec<_>, Vec<_>) = mv.blocked_by.iter().partition(|set| set.len() == 1);
-    let alone = mv.fill.iter().chain(single.into_iter().flatten()).copied().collect();
-    let together = joint.into_iter().map(|set| set.iter().map(|&site| vec![site]).collect());
-    std::iter::once(vec![alone]).chain(together)
+    let mut endings = BTreeMap::<&[isize], Vec<isize>>::new();
+    let sets = mv.fill.chunks(1).chain(mv.blocked_by.iter().map(Vec::as_slice));
+    for (last, others) in sets.filter_map(<[_]>::split_last) {
+        endings.entry(others).or_default().push(*last);
+    }
+    endings
+        .into_iter()
+        .map(|(others, last)| others.iter().map(|&site| vec![site]).chain([last]).collect())
 }
 
 /// The moves, other than `own` itself, that fill one of `sites`.
