@@ -4,6 +4,7 @@
 //! ratio of their averages shows what the noise does.
 
 use std::hint::black_box;
+use std::iter::once;
 use std::time::{Duration, Instant};
 
 use kcsim::rule::{Boundary, Chain, Move, Probability};
@@ -30,17 +31,24 @@ fn main() {
         println!("This processor lacks {name}.");
     }
 
-    let mut entries = Vec::new();
+    let plain = || (String::from("plain Riviera loop"), plain_loop());
+    let mut entries = vec![plain()];
     for &backend in &backends {
-        entries.push((backend.name().into(), simulator(riviera(SITES), backend, 1)));
+        entries.push((backend.name().into(), simulator(riviera(SITES), backend, 1, TURN)));
         entries.push((format!("{}, generator alone", backend.name()), generator(backend)));
     }
     let best = backends[0];
-    entries.push((format!("{}, two threads", best.name()), simulator(riviera(SITES), best, 2)));
     for sites in [2000, 1_000_000] {
-        entries.push((format!("{}, N = {sites}", best.name()), simulator(riviera(sites), best, 1)));
+        entries.push((
+            format!("{}, N = {sites}", best.name()),
+            simulator(riviera(sites), best, 1, TURN),
+        ));
     }
     race(&format!("Riviera, ring of {SITES}, distances to {DISTANCE}"), entries);
+
+    // Longer turns, since an idle core takes a while to wake.
+    let on = |threads| simulator(riviera(SITES), best, threads, 15 * TURN);
+    race("Threads", vec![("one".into(), on(1)), ("two".into(), on(2))]);
 
     println!("\nShare of a block's time");
     for &backend in &backends {
@@ -52,13 +60,13 @@ fn main() {
 
     for &backend in backends.iter().take(2) {
         let entries =
-            models().into_iter().map(|(n, chain)| (n.into(), simulator(chain, backend, 1)));
-        race(&format!("Other rules, {}", backend.name()), entries.collect());
+            models().into_iter().map(|(n, chain)| (n.into(), simulator(chain, backend, 1, TURN)));
+        race(&format!("Other rules, {}", backend.name()), once(plain()).chain(entries).collect());
     }
 }
 
+/// Ratios are to the first entry.
 fn race(title: &str, mut entries: Vec<(String, Contestant)>) {
-    entries.insert(0, ("plain Riviera loop".into(), plain_loop()));
     let mut rates = vec![Vec::new(); entries.len()];
     for _ in 0..ROUNDS {
         for ((_, contestant), rates) in entries.iter_mut().zip(&mut rates) {
@@ -68,7 +76,7 @@ fn race(title: &str, mut entries: Vec<(String, Contestant)>) {
     }
     let best = |rates: &[f64]| rates.iter().copied().fold(0.0, f64::max);
     let sum = |rates: &[f64]| rates.iter().sum::<f64>();
-    println!("\n{title:<44}  sites/s  × plain  on average");
+    println!("\n{title:<44}  sites/s    ratio  on average");
     for ((name, _), own) in entries.iter().zip(&rates) {
         let (at_best, on_average) = (best(own) / best(&rates[0]), sum(own) / sum(&rates[0]));
         println!("  {name:<42}{:9.2e}{at_best:9.1}{on_average:12.1}", best(own));
@@ -120,11 +128,11 @@ fn new_simulator(chain: Chain, backend: Backend) -> Simulator {
     Simulator::new(chain, 1, &Observables { distance: DISTANCE, times: vec![] }, backend).unwrap()
 }
 
-fn simulator(chain: Chain, backend: Backend, threads: usize) -> Contestant {
+fn simulator(chain: Chain, backend: Backend, threads: usize, turn: Duration) -> Contestant {
     let (sites, simulator) = (chain.sites * REPLICAS, new_simulator(chain, backend));
     Box::new(move || {
         let endless = Blocks { first: 0, step: 1, count: 1 << 40 };
-        let (blocks, _) = simulator.run(endless, threads, TURN, &Watch::default()).unwrap();
+        let (blocks, _) = simulator.run(endless, threads, turn, &Watch::default()).unwrap();
         blocks as f64 * sites as f64
     })
 }

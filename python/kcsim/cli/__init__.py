@@ -1,12 +1,11 @@
 """The command line: parse, call, print. Each command hands its options to the call of its name."""
 
-import logging
 from collections.abc import Sequence
 
 import click
 
 from kcsim.cli.commands import program
-from kcsim.cli.output import Notices, say
+from kcsim.cli.output import say
 from kcsim.errors import InputError
 from kcsim.signals import terminate_as_interrupt
 
@@ -15,11 +14,6 @@ BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command, and returns its exit status."""
-    log, notices = logging.getLogger("kcsim"), Notices()
-    log.setLevel(logging.INFO)
-    log.addHandler(notices)
-    # Dask logs tracebacks for the failures that kcsim reports in one line.
-    logging.getLogger("distributed.client").disabled = True
     try:
         with terminate_as_interrupt():
             return int(program.main(arguments, "kcsim", standalone_mode=False) or 0)
@@ -38,5 +32,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (OSError, MemoryError, RuntimeError) as error:
         say(f"error: {str(error) or 'out of memory'}")
         return FAILURE
-    finally:
-        log.removeHandler(notices)

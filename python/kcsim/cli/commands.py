@@ -30,8 +30,12 @@ def _call(function: Callable[..., Any], *arguments: object, **given: object) -> 
     callback=_print_version,
     help="Show the version and the vector back end.",
 )
-def program() -> None:
+@click.pass_context
+def program(context: click.Context) -> None:
     """Enumerate, simulate and solve jamming in kinetically constrained chains."""
+    from kcsim.cli.notices import notices
+
+    context.with_resource(notices())
 
 
 @program.command()

@@ -1,7 +1,6 @@
 """Results to standard output, and notices to standard error, whatever these can encode."""
 
 import json
-import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
@@ -51,11 +50,6 @@ def show_models(descriptions: Mapping[str, str], style: str) -> None:
         write("\n".join(table.lines()) + "\n\n`kcsim models NAME` prints one as a rule file.\n")
     else:
         write(csv_text(rows) if style == "csv" else json.dumps(rows, indent=2) + "\n")
-
-
-class Notices(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
 
 
 def _send(text: str, stream: TextIO | None) -> None:
