@@ -17,7 +17,7 @@ from kcsim.chain import Chain
 from kcsim.errors import InputError
 from kcsim.observables import pair_pattern
 from kcsim.progress import track
-from kcsim.results import Report, Row, Table
+from kcsim.results import Report, Row, Table, integer_column
 from kcsim.rules import ModelLike, resolve
 from kcsim.storage import Columns, PathLike, StoredResult, claim, difference
 from kcsim.text import dots, exact_text
@@ -128,13 +128,10 @@ class Enumeration(StoredResult):
         """
         import polars as pl
 
-        largest_sum = self.orders * self.N
         if self.model.p != 1:
             weight = pl.Series([None] * len(self._weights), dtype=pl.Int64)
-        elif largest_sum < 2**127:
-            weight = pl.Series(self._weights, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)
         else:
-            weight = pl.Series([exact_text(weight) for weight in self._weights])
+            weight = integer_column(self._weights, largest_sum=self.orders * self.N)
         return pl.DataFrame(
             {
                 "configuration": self._configurations,

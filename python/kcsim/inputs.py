@@ -53,6 +53,11 @@ def probability(name: str, value: object) -> Fraction:
     number = fraction(name, value)
     if not 0 <= number <= 1:
         raise InputError(f"{name} is a probability, from 0 to 1, not {quote(value)}")
+    return not_too_fine(name, value, number)
+
+
+def not_too_fine(name: str, value: object, number: Fraction) -> Fraction:
+    """`number`, which was read from `value`, if its denominator is within the limit."""
     if number.denominator > limits.P_DENOMINATOR:
         raise InputError(
             f"{name} = {quote(value)} is too fine: "

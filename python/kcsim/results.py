@@ -8,10 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kcsim.rules import Model
 from kcsim.text import exact_text, printable, spreadsheet_text
+
+if TYPE_CHECKING:
+    import polars as pl
 
 Row: TypeAlias = Mapping[str, Any]
 
@@ -98,6 +101,15 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return self._report().html()
+
+
+def integer_column(values: Sequence[int], largest_sum: int) -> "pl.Series":
+    """Wide enough for `largest_sum`, since polars wraps in silence, and text past Int128."""
+    import polars as pl
+
+    if largest_sum < 2**127:
+        return pl.Series(values, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)
+    return pl.Series(list(map(exact_text, values)))
 
 
 def csv_text(rows: Sequence[Row]) -> str:

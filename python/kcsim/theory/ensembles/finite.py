@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from kcsim import inputs, limits
 from kcsim.errors import InputError
 from kcsim.progress import track
-from kcsim.results import Report, Result, Row, Table
+from kcsim.results import Report, Result, Row, Table, integer_column
 from kcsim.rules import Model
 from kcsim.text import exact_text
 from kcsim.theory.ensembles.attractors import attractors
@@ -47,13 +47,7 @@ class FiniteEnsemble(Result):
         """Columns particles and count. A count is Int64, Int128 or decimal text, by its size."""
         import polars as pl
 
-        counts = list(self._counts.values())
-        # polars wraps in silence, so the type leaves room for the sum of count × particles.
-        largest_sum = self.count * self.N
-        if largest_sum < 2**127:
-            exact = pl.Series(counts, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)
-        else:
-            exact = pl.Series(list(map(exact_text, counts)))
+        exact = integer_column(list(self._counts.values()), largest_sum=self.count * self.N)
         return pl.DataFrame({"particles": list(self._counts), "count": exact})
 
     def _fields(self) -> dict[str, Any]:

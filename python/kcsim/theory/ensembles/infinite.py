@@ -160,12 +160,7 @@ class Ensemble(Result):
         density = ends.get(density, density)
         if not least <= density <= most:
             raise InputError(f"density must be {self._range_text()}, not {quote(value)}")
-        if density.denominator > limits.P_DENOMINATOR:
-            raise InputError(
-                f"density = {quote(value)} is too fine: "
-                f"its denominator may be at most {limits.P_DENOMINATOR:.0e}"
-            )
-        return density
+        return inputs.not_too_fine("density", value, density)
 
     def _entropies(self, given: object) -> tuple[float, float] | tuple[Curve, Curve]:
         if isinstance(given, np.ndarray):
