@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use kcsim::rule::{Boundary, Chain, Move, Probability};
 use kcsim::simulate::plain::{DISTANCE, Ring, SITES, shuffle};
 use kcsim::simulate::profile::Phase;
-use kcsim::simulate::random::{DIGITS, Generator, block_state};
+use kcsim::simulate::random::{Generator, block_state, early_digits};
 use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register, Vector};
 use kcsim::simulate::{Blocks, Observables, Simulator};
 use kcsim::work::Watch;
@@ -44,6 +44,10 @@ fn main() {
             simulator(riviera(sites), best, 1, TURN),
         ));
     }
+    let times = Vec::from_iter((1..=10).map(|step| u128::MAX / 11 * step));
+    let timed = Simulator::new(riviera(SITES), 1, &Observables { distance: DISTANCE, times }, best);
+    entries
+        .push((format!("{}, with 10 times", best.name()), turns(SITES, timed.unwrap(), 1, TURN)));
     race(&format!("Riviera, ring of {SITES}, distances to {DISTANCE}"), entries);
 
     // Longer turns, since an idle core takes a while to wake.
@@ -129,15 +133,18 @@ fn new_simulator(chain: Chain, backend: Backend) -> Simulator {
 }
 
 fn simulator(chain: Chain, backend: Backend, threads: usize, turn: Duration) -> Contestant {
-    let (sites, simulator) = (chain.sites * REPLICAS, new_simulator(chain, backend));
+    turns(chain.sites, new_simulator(chain, backend), threads, turn)
+}
+
+fn turns(sites: usize, simulator: Simulator, threads: usize, turn: Duration) -> Contestant {
     Box::new(move || {
         let endless = Blocks { first: 0, step: 1, count: 1 << 40 };
         let (blocks, _) = simulator.run(endless, threads, turn, &Watch::default()).unwrap();
-        blocks as f64 * sites as f64
+        blocks as f64 * (sites * REPLICAS) as f64
     })
 }
 
-/// The ceiling: the early digits of each site, and nothing else.
+/// The ceiling: the coin and early digits of each site with its four rivals, and nothing else.
 fn generator(backend: Backend) -> Contestant {
     const ROWS: usize = 500_000;
     struct Draw;
@@ -150,7 +157,7 @@ fn generator(backend: Backend) -> Contestant {
                 || {
                     let (mut generator, mut all) =
                         (Generator::<R>::new(&block_state(1, 0)), Vector::zero());
-                    for _ in 0..ROWS * DIGITS {
+                    for _ in 0..ROWS * (1 + early_digits(4)) {
                         all = all ^ generator.draw();
                     }
                     black_box(all.word());

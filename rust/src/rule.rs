@@ -43,6 +43,11 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// Whether a site ends up occupied exactly where a move happens.
+    pub fn moves_are_particles(&self) -> bool {
+        self.p.is_one() && matches!(&self.moves[..], [only] if only.fill == [0])
+    }
+
     /// The number of places for something that reaches `extent` sites beyond its first.
     pub fn places(&self, extent: usize) -> usize {
         match self.boundary {

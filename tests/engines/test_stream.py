@@ -18,27 +18,27 @@ ODD = {"model": "fredrickson-andersen", "p": "1/3", "boundary": "open", "times":
 @pytest.mark.parametrize(
     ("options", "particles", "last_row"),
     [
-        ({"N": 200, "sites": 1e7, "seed": 1}, 6025703, (369014, 174034092, 2836057707)),
+        ({"N": 200, "sites": 1e7, "seed": 1}, 6024794, (369503, 174480865, 2839398806)),
         (
             {"N": 33, "sites": 1e6, "seed": 2**64 - 1, **ODD},
-            785599,
-            (745119, 1156797205, 1219594415),
+            785528,
+            (744940, 1156239774, 1219192913),
         ),
         (
             {"N": 5000, "sites": 1e7, "seed": 3, "model": "kmer:5", "shard": "2/2"},
-            4055870,
-            (130701, 1067786375, 33131624170),
+            4056265,
+            (130721, 1068094467, 33139940710),
         ),
     ],
 )
 def test_seeded_counts_are_pinned(options, particles, last_row):
     moments = kcsim.simulate(**options)._counts.moments()
-    assert (_core.STREAM_VERSION, moments[0].sum, moments[-1]) == (1, particles, last_row)
+    assert (_core.STREAM_VERSION, moments[0].sum, moments[-1]) == (2, particles, last_row)
 
 
 def test_a_seeded_sample_is_pinned():
     (chain,) = kcsim.sample(N=40, count=1, seed=1)
-    assert "".join(map(str, chain)) == "0110110110110011011011001101101101101011"
+    assert "".join(map(str, chain)) == "1101011011011011011010101101101101011010"
 
 
 def test_the_stored_run_of_3e12_sites_shows_no_bias():

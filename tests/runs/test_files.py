@@ -48,7 +48,7 @@ def test_the_file_is_readable_without_kcsim(folder):
     header = json.loads(table["header"].drop_nulls().item())
     assert header["rule"] == [{"fill": [0], "blocked_by": [[-2, -1], [-1, 1], [1, 2]]}]
     assert header["blocks"] == [{"seed": 1, "shards": 1, "shard": 1, "planned": 40, "done": 40}]
-    assert (header["format"], header["stream"], header["kcsim"]) == (1, 1, kcsim.__version__)
+    assert (header["format"], header["stream"], header["kcsim"]) == (1, 2, kcsim.__version__)
     assert int(table.filter(quantity="pair", key="0")["sum"].item()) / run.sites == run.density.mean
 
 

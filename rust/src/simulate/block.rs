@@ -1,25 +1,29 @@
 //! One block of 512 replicas, from its seed to its counts.
 
+use super::clocks::Times;
 use super::counts::Counts;
 use super::histogram::Histogram;
 use super::kinetics::take_latecomers;
 use super::layout::Layout;
-use super::order::{Order, Times};
-use super::plan::{Plan, TILE_CHUNKS};
+use super::order::Order;
+use super::pairs::count_pairs;
+use super::patterns::{PATTERNS, count_patterns, riviera_patterns};
+use super::plan::Plan;
 use super::profile::{Phase, Stopwatch};
 use super::random::{Generator, block_state};
+use super::recent::Recent;
 use super::settle::{Given, Outcome};
-use super::tally::{self, PATTERNS};
 use super::vector::{Kernel, Register, Vector, Word, vectorised};
 use super::wiring::RIVIERA;
 use crate::rule::Boundary;
 use crate::work::{Result, Watch};
 
 /// One thread's memory, which is reused from block to block.
-pub struct Workspace<const DIGITS: usize> {
+pub struct Workspace {
     /// How many chunks before a tile can still be swept.
     lookback: usize,
-    order: Order<DIGITS>,
+    recent: Recent,
+    order: Order,
     outcome: Outcome,
     /// By row, the initial state and then the attractor.
     occupied: Vec<Word>,
@@ -28,14 +32,14 @@ pub struct Workspace<const DIGITS: usize> {
     pub stopwatch: Stopwatch,
 }
 
-impl<const DIGITS: usize> Workspace<DIGITS> {
-    pub fn new(plan: &Plan<DIGITS>, lookback: usize, watch: &Watch) -> Result<Self> {
+impl Workspace {
+    pub fn new(plan: &Plan, lookback: usize, watch: &Watch) -> Result<Self> {
         let (circuit, layout) = (plan.wiring.circuit(), plan.layout);
-        let (margin, step) = plan.order_rows(lookback);
         Ok(Self {
             lookback,
-            order: Order::new(circuit, layout, margin, step, watch)?,
-            outcome: Outcome::new(layout, circuit.moves(), watch)?,
+            recent: Recent::new(circuit, watch)?,
+            order: new_order(plan, lookback, watch)?,
+            outcome: Outcome::new(layout, plan.happened_words(), watch)?,
             occupied: vec![Word::default(); plan.occupied_rows()],
             events: vec![Word::default(); plan.observables()],
             histogram: Histogram::default(),
@@ -44,25 +48,28 @@ impl<const DIGITS: usize> Workspace<DIGITS> {
     }
 
     /// The attractors of the last block, site by site.
-    pub fn attractors(&self, plan: &Plan<DIGITS>) -> &[Word] {
-        &self.occupied[plan.layout.reach..][..plan.chain.sites]
+    pub fn attractors(&self, plan: &Plan) -> &[Word] {
+        let rows =
+            if plan.chain.moves_are_particles() { &self.outcome.happened } else { &self.occupied };
+        &rows[plan.layout.reach..][..plan.chain.sites]
     }
 }
 
+fn new_order(plan: &Plan, lookback: usize, watch: &Watch) -> Result<Order> {
+    let (margin, capacity) = plan.order_rows(lookback);
+    Order::new(plan.wiring.circuit().pairs.len(), margin, capacity, watch)
+}
+
 /// Compiles a phase twice: for any circuit, and with the constant one folded in.
-///
-/// A circuit that is read at run time is swept in several stripes, which share that cost.
 macro_rules! with_circuit {
-    ($register:ty, $plan:expr, |$circuit:ident $(, $stripes:ident)?| $body:expr) => {
+    ($register:ty, $plan:expr, |$circuit:ident| $body:expr) => {
         match $plan.is_specialised {
             true => vectorised!($register, {
                 let $circuit = RIVIERA;
-                $(const $stripes: usize = 1;)?
                 $body
             }),
             false => vectorised!($register, {
                 let $circuit = $plan.wiring.circuit();
-                $(const $stripes: usize = 4;)?
                 $body
             }),
         }
@@ -70,15 +77,15 @@ macro_rules! with_circuit {
 }
 
 /// Runs one block and adds it to `counts`.
-pub struct Block<'a, const DIGITS: usize> {
-    pub plan: &'a Plan<DIGITS>,
+pub struct Block<'a> {
+    pub plan: &'a Plan,
     pub number: u64,
-    pub space: &'a mut Workspace<DIGITS>,
+    pub space: &'a mut Workspace,
     pub counts: &'a mut Counts,
     pub watch: &'a Watch,
 }
 
-impl<const DIGITS: usize> Kernel for Block<'_, DIGITS> {
+impl Kernel for Block<'_> {
     type Output = Result<()>;
 
     fn run<R: Register>(mut self) -> Result<()> {
@@ -87,14 +94,16 @@ impl<const DIGITS: usize> Kernel for Block<'_, DIGITS> {
         while !self.jam(times)? {
             self.look_further_back()?;
         }
-        vectorised!(R, self.fill_sites::<R>())?;
+        if !self.plan.chain.moves_are_particles() {
+            vectorised!(R, self.fill_sites::<R>())?;
+        }
         self.tally(times)?;
         self.space.stopwatch.lap(Phase::Tally);
         Ok(())
     }
 }
 
-impl<const DIGITS: usize> Block<'_, DIGITS> {
+impl Block<'_> {
     /// Draws the initial state, and returns the times that follow it in the stream.
     #[inline(always)]
     fn start<R: Register>(&mut self) -> Result<Times<R>> {
@@ -109,35 +118,37 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
             }
         }
         self.watch.check()?;
-        Ok(Times::new(generator))
+        Ok(Times::new(generator, chain.sites))
     }
 
     /// Finds the moves that happen, tile by tile. Fails if a change reached back too far.
     fn jam<R: Register>(&mut self, mut times: Times<R>) -> Result<bool> {
-        let Workspace { lookback, order, outcome, occupied, stopwatch, .. } = &mut *self.space;
+        let Workspace { lookback, recent, order, outcome, occupied, stopwatch, .. } =
+            &mut *self.space;
         let (plan, layout, watch) = (self.plan, self.plan.layout, self.watch);
         let (ring, chunks) = (self.plan.chain.boundary == Boundary::Ring, layout.chunks);
+        let (circuit, positions, initial) = (plan.wiring.circuit(), &plan.positions, &**occupied);
+        let given = Given { circuit, layout, ring, positions, initial };
         order.clear();
-        vectorised!(R, outcome.guess::<R>(layout, ring, &plan.positions));
-        for start in (0..chunks).step_by(TILE_CHUNKS) {
-            let end = chunks.min(start + TILE_CHUNKS);
-            let rows = layout.chunk(end - 1).end + 2 * layout.reach;
-            with_circuit!(R, plan, |circuit| order
-                .draw_until(rows, &mut times, circuit, layout, watch))?;
+        if plan.overlap.is_none() {
+            vectorised!(R, outcome.guess::<R>(layout, ring, positions));
+        }
+        for start in (0..chunks).step_by(plan.tile_chunks()) {
+            let end = chunks.min(start + plan.tile_chunks());
+            with_circuit!(R, plan, |circuit| {
+                let circles = recent.circles(1, circuit, layout, times.late);
+                order.draw_until(layout.chunk(end - 1).end, &mut times, circles, watch)
+            })?;
             stopwatch.lap(Phase::Order);
 
+            if let Some(overlap) = plan.overlap {
+                with_circuit!(R, plan, |circuit| {
+                    outcome.eliminate::<R>(start..end, overlap, order, Given { circuit, ..given })
+                });
+            }
             let first = start.saturating_sub(*lookback);
             let round_the_ring = if ring && end == chunks { first.min(*lookback) } else { 0 };
-            let (positions, initial) = (&plan.positions[..], &occupied[..]);
-            with_circuit!(R, plan, |circuit, STRIPES| {
-                let given = Given { circuit, layout, ring, positions, initial };
-                outcome.settle::<R, DIGITS, STRIPES>(
-                    first..end + round_the_ring,
-                    order,
-                    given,
-                    watch,
-                )
-            })?;
+            vectorised!(R, outcome.settle::<R>(first..end + round_the_ring, order, given, watch))?;
             stopwatch.lap(Phase::Settle);
         }
         Ok(outcome.is_settled())
@@ -147,9 +158,7 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
     #[cold]
     fn look_further_back(&mut self) -> Result<()> {
         self.space.lookback = 2 * self.space.lookback + 1;
-        let (margin, step) = self.plan.order_rows(self.space.lookback);
-        self.space.order =
-            Order::new(self.plan.wiring.circuit(), self.plan.layout, margin, step, self.watch)?;
+        self.space.order = new_order(self.plan, self.space.lookback, self.watch)?;
         Ok(())
     }
 
@@ -171,37 +180,38 @@ impl<const DIGITS: usize> Block<'_, DIGITS> {
                 keep = !Vector::zero();
             }
         }
-        if chain.boundary == Boundary::Ring {
-            for row in reach + sites..occupied.len() {
-                occupied[row] = occupied[row - sites];
-            }
-        }
         Ok(())
     }
 
     fn tally<R: Register>(&mut self, times: Times<R>) -> Result<()> {
         let (plan, layout, watch) = (self.plan, self.plan.layout, self.watch);
-        let Workspace { outcome, occupied, events, histogram, .. } = &mut *self.space;
-        let occupied = &occupied[layout.reach..];
+        let Workspace { recent, outcome, occupied, events, histogram, .. } = &mut *self.space;
+        let rows =
+            if plan.chain.moves_are_particles() { &mut outcome.happened } else { &mut *occupied };
+        if plan.chain.boundary == Boundary::Ring {
+            for row in layout.reach + layout.sites..rows.len() {
+                rows[row] = rows[row - layout.sites];
+            }
+        }
+        let occupied = &rows[layout.reach..];
         let particles =
             vectorised!(R, histogram.record::<R>(&occupied[..layout.sites], self.counts));
         events.fill(Word::default());
         let (pairs, others) = events.split_at_mut(plan.distance + 1);
         let (patterns, in_time) = others.split_at_mut(PATTERNS.len());
         pairs[0] = particles;
-        tally::count_pairs::<R>(&plan.chain, occupied, &mut pairs[1..], watch)?;
+        vectorised!(R, count_pairs::<R>(&plan.chain, occupied, particles, &mut pairs[1..], watch))?;
         if plan.is_specialised && plan.chain.boundary == Boundary::Ring && plan.distance > 0 {
-            tally::riviera_patterns(layout.sites, particles, pairs[1], patterns);
+            riviera_patterns(layout.sites, particles, pairs[1], patterns);
         } else {
-            tally::count_patterns::<R>(&plan.chain, occupied, patterns, watch)?;
+            count_patterns::<R>(&plan.chain, occupied, patterns, watch)?;
         }
         if !in_time.is_empty() {
             in_time.fill(particles);
-            let history = (&plan.chain.moves[..], &outcome.happened[..]);
-            vectorised!(
-                R,
-                take_latecomers(in_time, &plan.deadlines, times, history, layout, watch)
-            )?;
+            with_circuit!(R, plan, |circuit| {
+                let circles = recent.circles(Recent::DEPTH, circuit, layout, times.late);
+                take_latecomers(in_time, plan, times, circles, &outcome.happened, watch)
+            })?;
         }
         for (moments, events) in self.counts.moments.iter_mut().zip(events) {
             moments.record(events, &particles);

@@ -1,7 +1,7 @@
 //! Sorts the replicas of a block by their number of particles, without unslicing them.
 
+use super::counter::Counter;
 use super::counts::Counts;
-use super::tally::{Counter, Matches};
 use super::vector::{REPLICAS, Register, Vector, Word};
 
 /// Scratch space for the histogram of one block.
@@ -49,8 +49,7 @@ impl Histogram {
         let (groups, rest) = occupied.as_chunks::<8>();
         let mut counter = Counter::<R>::new();
         for group in groups {
-            let particles = Matches { sites: [group], wanted: [(0, true)] };
-            increment(&mut self.digits[3..], counter.add_eight(&particles));
+            increment(&mut self.digits[3..], counter.add_eight(|site| group[site].load()));
         }
         for (digit, low) in self.digits.iter_mut().zip(counter.0) {
             *digit = low.word();

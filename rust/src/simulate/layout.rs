@@ -34,10 +34,15 @@ impl Layout {
     /// The site that `row` holds or repeats.
     #[inline(always)]
     pub fn site(self, row: usize) -> usize {
-        match row.wrapping_sub(self.reach) {
-            site if site < self.sites => site,
-            beyond => (beyond as isize).rem_euclid(self.sites as isize) as usize,
+        // Rows seldom go round more than once, and a division is slow.
+        let mut site = row as isize - self.reach as isize;
+        while site < 0 {
+            site += self.sites as isize;
         }
+        while site >= self.sites as isize {
+            site -= self.sites as isize;
+        }
+        site as usize
     }
 
     /// Makes the ghost rows repeat the ring. Each row is `width` items.

@@ -4,20 +4,26 @@
 //! counts. So a run is the same for any back end, number of threads, or way of splitting it.
 
 mod block;
+mod clocks;
+mod counter;
 mod counts;
+mod eliminate;
 mod gates;
 mod histogram;
 mod kinetics;
 mod layout;
 mod order;
+mod pairs;
+mod patterns;
 pub mod plain;
 mod plan;
 pub mod profile;
 pub mod random;
+mod recent;
 mod settle;
-mod tally;
 #[cfg(test)]
 mod tests;
+mod ties;
 pub mod vector;
 mod wiring;
 
@@ -29,12 +35,12 @@ use rayon::prelude::*;
 
 use block::{Block, Workspace};
 pub use counts::{Counts, Moments};
+pub use patterns::PATTERNS;
 pub use plan::Observables;
 use plan::Plan;
 use profile::Stopwatch;
-use random::DIGITS;
-pub use tally::PATTERNS;
 use vector::{Backend, REPLICAS};
+use wiring::Wiring;
 
 use crate::rule::Chain;
 use crate::work::{Result, Watch, in_pool};
@@ -53,15 +59,16 @@ pub struct Blocks {
 }
 
 pub struct Simulator {
-    plan: Plan<DIGITS>,
+    plan: Plan,
     backend: Backend,
     /// Workspaces outlive a call, since a long chain's takes longer to allocate than to use.
-    idle: Mutex<Vec<Workspace<DIGITS>>>,
+    idle: Mutex<Vec<Workspace>>,
 }
 
 impl Simulator {
     pub fn new(chain: Chain, seed: u64, wanted: &Observables, backend: Backend) -> Result<Self> {
-        Ok(Self { plan: Plan::new(chain, seed, wanted)?, backend, idle: Mutex::default() })
+        let wiring = Wiring::new(&chain)?;
+        Ok(Self { plan: Plan::new(chain, wiring, seed, wanted), backend, idle: Mutex::default() })
     }
 
     pub fn bytes_per_thread(&self) -> usize {
@@ -80,7 +87,7 @@ impl Simulator {
     ) -> Result<(u64, Counts)> {
         let (began, next) = (Instant::now(), AtomicU64::new(0));
         let claim = CLAIM_SITES.div_ceil(self.plan.chain.sites) as u64;
-        let work = |space: &mut Workspace<DIGITS>| {
+        let work = |space: &mut Workspace| {
             let mut counts = self.no_counts();
             loop {
                 let start = next.fetch_add(claim, Relaxed);
@@ -141,7 +148,7 @@ impl Simulator {
     fn run_block(
         &self,
         number: u64,
-        space: &mut Workspace<DIGITS>,
+        space: &mut Workspace,
         counts: &mut Counts,
         watch: &Watch,
     ) -> Result<()> {
@@ -152,7 +159,7 @@ impl Simulator {
     fn with_workspace<T>(
         &self,
         watch: &Watch,
-        job: impl FnOnce(&mut Workspace<DIGITS>) -> Result<T>,
+        job: impl FnOnce(&mut Workspace) -> Result<T>,
     ) -> Result<T> {
         let idle = || self.idle.lock().expect("no thread panics with the lock");
         let spare = idle().pop();

@@ -1,16 +1,17 @@
 //! What is worked out once for a run, and shared by all its blocks.
 
+use super::eliminate;
 use super::kinetics::Deadline;
 use super::layout::Layout;
 use super::order::Order;
-use super::tally::{LONGEST_PATTERN, PATTERNS};
+use super::patterns::{LONGEST_PATTERN, PATTERNS};
+use super::recent::Recent;
 use super::vector::Word;
 use super::wiring::{RIVIERA, Wiring};
 use crate::rule::Chain;
-use crate::work::Result;
 
-/// Chunks that are drawn and then settled while they are still in cache.
-pub const TILE_CHUNKS: usize = 8;
+/// Sites on either side of a joint that elimination solves again. Less than a chunk.
+const OVERLAP: usize = 12;
 
 /// What to measure besides the histogram and [`PATTERNS`].
 #[derive(Clone, Debug, Default)]
@@ -21,31 +22,37 @@ pub struct Observables {
     pub times: Vec<u128>,
 }
 
-pub struct Plan<const DIGITS: usize> {
+pub struct Plan {
     pub chain: Chain,
     pub seed: u64,
     pub distance: usize,
-    pub deadlines: Vec<Deadline<DIGITS>>,
+    pub deadlines: Vec<Deadline>,
     pub wiring: Wiring,
     /// Whether the rule is Riviera at p = 1, as far as the circuit can tell.
     pub is_specialised: bool,
+    /// For a rule that can be solved by elimination, the overlap between tiles.
+    pub overlap: Option<usize>,
     pub layout: Layout,
     pub positions: Vec<usize>,
 }
 
-impl<const DIGITS: usize> Plan<DIGITS> {
-    pub fn new(chain: Chain, seed: u64, observables: &Observables) -> Result<Self> {
-        let wiring = Wiring::new(&chain)?;
-        Ok(Self {
+impl Plan {
+    pub fn new(chain: Chain, wiring: Wiring, seed: u64, observables: &Observables) -> Self {
+        Self {
             seed,
             distance: observables.distance,
-            deadlines: observables.times.iter().map(|&time| Deadline::new(time)).collect(),
+            deadlines: observables
+                .times
+                .iter()
+                .map(|&time| Deadline::new(time, wiring.digits))
+                .collect(),
             is_specialised: wiring.circuit() == RIVIERA,
+            overlap: eliminate::applies_to(&chain, wiring.circuit()).then_some(OVERLAP),
             layout: Layout::new(chain.sites, wiring.circuit().reach),
             wiring,
             positions: chain.moves.iter().map(|mv| chain.positions(mv)).collect(),
             chain,
-        })
+        }
     }
 
     pub fn observables(&self) -> usize {
@@ -54,20 +61,36 @@ impl<const DIGITS: usize> Plan<DIGITS> {
 
     /// The memory of one thread, leaving out what does not grow with the job.
     pub fn workspace_bytes(&self, lookback: usize) -> usize {
-        let (circuit, layout) = (self.wiring.circuit(), self.layout);
-        let (margin, step) = self.order_rows(lookback);
-        let order = Order::<DIGITS>::capacity(layout, margin, step) * circuit.pairs.len();
-        (order + layout.rows() * circuit.moves() + self.occupied_rows()) * size_of::<Word>()
+        let circuit = self.wiring.circuit();
+        let order = self.order_rows(lookback).1 * circuit.pairs.len() + Recent::words(circuit);
+        (order + self.happened_words() + self.occupied_rows()) * size_of::<Word>()
     }
 
-    /// The rows that `lookback` chunks need, and the most that a tile adds.
+    /// Chunks that are drawn and then settled while they are still in cache.
+    pub fn tile_chunks(&self) -> usize {
+        if self.overlap.is_some() { 2 } else { 8 }
+    }
+
+    /// The rows of comparisons that `lookback` chunks need, and how many to make room for.
     pub fn order_rows(&self, lookback: usize) -> (usize, usize) {
         let layout = self.layout;
-        let rows = |chunks| chunks * layout.chunk_sites + 2 * layout.reach;
-        (rows(lookback), rows(TILE_CHUNKS + 1))
+        let rows = |sites| Order::rows_to_draw(sites, layout.reach);
+        let margin = rows(lookback * layout.chunk_sites + self.overlap.unwrap_or(0));
+        let tile = rows((self.tile_chunks() + 1) * layout.chunk_sites);
+        (margin, rows(layout.sites).min(6 * margin + tile))
     }
 
     pub fn occupied_rows(&self) -> usize {
-        self.layout.rows() + self.distance.max(LONGEST_PATTERN)
+        self.layout.rows() + self.overhang()
+    }
+
+    /// With room to stand in for the occupied rows, where moves are particles.
+    pub fn happened_words(&self) -> usize {
+        self.layout.rows() * self.chain.moves.len() + self.overhang()
+    }
+
+    /// How far counting looks past the end of the chain.
+    fn overhang(&self) -> usize {
+        LONGEST_PATTERN.max(2 * self.distance)
     }
 }

@@ -1,8 +1,8 @@
 //! The random stream: what a seed and a block number stand for.
 //!
 //! A block draws its initial sites, and then a time for every move at every site. A time is a
-//! binary fraction. Its early digits come from the vector generator, one word to a digit. Its late
-//! digits matter only where the early ones tie, and are computed on demand from its address.
+//! binary fraction. Its early digits come from the vector generator, one word to a digit, after a
+//! coin for ties. Its late digits seldom matter, and are computed on demand from its address.
 //!
 //! Any change to the numbers that come out of this file must raise [`STREAM_VERSION`].
 
@@ -12,10 +12,15 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use super::vector::{Register, Vector, Word};
 use crate::rule::Probability;
 
-pub const STREAM_VERSION: u32 = 1;
+pub const STREAM_VERSION: u32 = 2;
 
-/// Early digits per time. One more costs a word for every move; one fewer doubles the ties.
-pub const DIGITS: usize = 12;
+/// Early digits per time, where a move has at most this many rivals.
+///
+/// One more costs a word for every move. One fewer makes four times as many clocks have several
+/// ties, which take scalar code; with these, about one word in twenty has such a clock.
+pub const fn early_digits(rivals: usize) -> usize {
+    6 + if rivals < 2 { 1 } else { rivals.next_power_of_two().ilog2() as usize }
+}
 
 /// The state of a block's generator. ChaCha makes those of distinct blocks and seeds unrelated.
 pub fn block_state(seed: u64, block: u64) -> [Word; 4] {

@@ -6,6 +6,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::eliminate;
 use super::gates::{Window, evaluate};
 use super::layout::{Layout, allocate};
 use super::order::Order;
@@ -13,11 +14,16 @@ use super::vector::{Register, Vector, Word};
 use super::wiring::Circuit;
 use crate::work::{Result, Watch};
 
+/// Stretches of a chunk that are swept in lockstep, to share the cost of reading each gate.
+const STRIPES: usize = 4;
+
 pub struct Outcome {
     /// For each row and move, the replicas in which it happened.
     pub happened: Vec<Word>,
     /// The chunks that may disagree with their neighbours.
     stale: Vec<bool>,
+    /// Scratch space for elimination.
+    notes: Vec<[Word; 2]>,
 }
 
 /// What the sweeps read and never change.
@@ -32,9 +38,9 @@ pub struct Given<'a> {
 }
 
 impl Outcome {
-    pub fn new(layout: Layout, moves: usize, watch: &Watch) -> Result<Self> {
-        let happened = allocate(layout.rows() * moves, watch)?;
-        Ok(Self { happened, stale: vec![true; layout.chunks] })
+    pub fn new(layout: Layout, words: usize, watch: &Watch) -> Result<Self> {
+        let happened = allocate(words, watch)?;
+        Ok(Self { happened, stale: vec![false; layout.chunks], notes: Vec::new() })
     }
 
     /// Starts from "every move that fits happens", which settles soonest: the moves that are
@@ -54,6 +60,39 @@ impl Outcome {
         self.stale.fill(true);
     }
 
+    /// Solves the newly drawn `chunks` outright, and leaves stale only what that upsets.
+    ///
+    /// The sites just before them were solved with a wrong idea of what follows. So `overlap` of
+    /// those are solved again, which is seldom too few. The seam of a ring is mended likewise.
+    #[inline(always)]
+    pub fn eliminate<R: Register>(
+        &mut self,
+        chunks: Range<usize>,
+        overlap: usize,
+        order: &Order,
+        given: Given,
+    ) {
+        let Given { circuit, layout, ring, .. } = given;
+        let Self { happened, stale, notes } = self;
+        let start = layout.chunk(chunks.start).start.saturating_sub(overlap);
+        let sites = start..layout.chunk(chunks.end - 1).end;
+        let [left, _] = eliminate::solve::<R>(&[sites], happened, notes, order, circuit);
+        if chunks.start > 0 {
+            stale[chunks.start - 1] |= left;
+        }
+
+        if ring && chunks.end == layout.chunks {
+            let seam = [layout.sites.saturating_sub(overlap)..layout.sites, 0..overlap];
+            let [left, right] = match layout.sites >= 2 * overlap + layout.reach {
+                true => eliminate::solve::<R>(&seam, happened, notes, order, circuit),
+                false => [true; 2],
+            };
+            stale[layout.chunks - 1] |= left;
+            stale[0] |= right;
+            layout.wrap(happened, 1);
+        }
+    }
+
     pub fn is_settled(&self) -> bool {
         !self.stale.contains(&true)
     }
@@ -62,26 +101,25 @@ impl Outcome {
     ///
     /// A chunk whose comparisons are not at hand is left stale.
     #[inline(always)]
-    pub fn settle<R: Register, const DIGITS: usize, const STRIPES: usize>(
+    pub fn settle<R: Register>(
         &mut self,
         chunks: Range<usize>,
-        order: &Order<DIGITS>,
+        order: &Order,
         given: Given,
         watch: &Watch,
     ) -> Result<()> {
-        while self.pass::<R, DIGITS, STRIPES, true>(chunks.clone(), order, given, watch)?
-            && self.pass::<R, DIGITS, STRIPES, false>(chunks.clone(), order, given, watch)?
-        {
-        }
+        while self.pass::<R, true>(chunks.clone(), order, given, watch)?
+            && self.pass::<R, false>(chunks.clone(), order, given, watch)?
+        {}
         Ok(())
     }
 
     /// Sweeps each stale chunk once, and tells whether anything changed.
     #[inline(always)]
-    fn pass<R: Register, const DIGITS: usize, const STRIPES: usize, const FORWARD: bool>(
+    fn pass<R: Register, const FORWARD: bool>(
         &mut self,
         chunks: Range<usize>,
-        order: &Order<DIGITS>,
+        order: &Order,
         given: Given,
         watch: &Watch,
     ) -> Result<bool> {
@@ -94,11 +132,10 @@ impl Outcome {
                 continue;
             }
             let sites = layout.chunk(chunk);
-            let rows = sites.start..sites.end + 2 * circuit.reach;
-            let Some(earlier) = order.rows(rows, circuit.pairs.len()) else { continue };
+            let Some(earlier) = order.around(sites.clone(), circuit) else { continue };
             watch.check()?;
 
-            let changed = self.sweep::<R, STRIPES, FORWARD>(sites, earlier, given);
+            let changed = self.sweep::<R, FORWARD>(sites, earlier, given);
             self.stale[chunk] = changed;
             any_changed |= changed;
             let (is_first, is_last) = (chunk == 0, chunk + 1 == count);
@@ -112,9 +149,9 @@ impl Outcome {
         Ok(any_changed)
     }
 
-    /// Sweeps `sites` as `STRIPES` stretches in lockstep, and tells whether anything changed.
+    /// Sweeps `sites` once, and tells whether anything changed.
     #[inline(always)]
-    fn sweep<R: Register, const STRIPES: usize, const FORWARD: bool>(
+    fn sweep<R: Register, const FORWARD: bool>(
         &mut self,
         sites: Range<usize>,
         earlier: &[Word],

@@ -8,6 +8,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::random::early_digits;
 use crate::rule::{Chain, Move};
 use crate::work::{Error, Result};
 
@@ -47,6 +48,8 @@ pub struct Gate(pub Source, pub Closes);
 pub struct Circuit<'a> {
     /// The greatest distance between two moves that are compared.
     pub reach: usize,
+    /// How many digits of each time are drawn in advance.
+    pub digits: usize,
     pub pairs: &'a [Pair],
     pub gates: &'a [Gate],
     /// Where the gates of each move end.
@@ -55,8 +58,14 @@ pub struct Circuit<'a> {
 
 impl Circuit<'_> {
     #[inline(always)]
-    pub fn moves(&self) -> usize {
+    pub const fn moves(&self) -> usize {
         self.ends.len()
+    }
+
+    /// Each move draws a coin and its digits.
+    #[inline(always)]
+    pub const fn words_per_row(&self) -> usize {
+        self.moves() * (1 + self.digits)
     }
 
     #[inline(always)]
@@ -83,6 +92,7 @@ pub const RIVIERA: Circuit = {
     use Closes::{Clause, Term};
     Circuit {
         reach: 2,
+        digits: early_digits(4),
         pairs: &[Pair { first: 0, second: 0, gap: 1 }, Pair { first: 0, second: 0, gap: 2 }],
         gates: &[
             rival(0, 5, Term),
@@ -99,6 +109,7 @@ pub const RIVIERA: Circuit = {
 /// Owns the circuit of a rule.
 #[derive(Default)]
 pub struct Wiring {
+    pub digits: usize,
     reach: usize,
     pairs: Vec<Pair>,
     gates: Vec<Gate>,
@@ -126,7 +137,10 @@ impl Wiring {
         }
         let pairs = Vec::from_iter(pairs);
         let reach = pairs.iter().map(|pair| pair.gap).max().unwrap_or(0);
-        let mut wiring = Self { reach, pairs, ..Self::default() };
+        let ends = || pairs.iter().flat_map(|pair| [pair.first, pair.second]);
+        let rivals = (0..chain.moves.len()).map(|mv| ends().filter(|&end| end == mv).count());
+        let digits = early_digits(rivals.max().unwrap_or(0));
+        let mut wiring = Self { digits, reach, pairs, ..Self::default() };
         for (own, mv) in chain.moves.iter().enumerate() {
             clauses(mv).for_each(|clause| wiring.add_clause(chain, own, &clause));
             wiring.ends.push(wiring.gates.len());
@@ -135,7 +149,8 @@ impl Wiring {
     }
 
     pub fn circuit(&self) -> Circuit<'_> {
-        Circuit { reach: self.reach, pairs: &self.pairs, gates: &self.gates, ends: &self.ends }
+        let Self { digits, reach, ref pairs, ref gates, ref ends } = *self;
+        Circuit { reach, digits, pairs, gates, ends }
     }
 
     fn add_clause(&mut self, chain: &Chain, own: usize, clause: &[Vec<isize>]) {

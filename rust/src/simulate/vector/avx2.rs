@@ -38,6 +38,7 @@ impl Register for Ymm {
         fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
         fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
         fn add(self, other: Self) -> Self { Self(_mm256_add_epi64(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_sub_epi64(self.0, other.0)) }
         fn shift_left(self, bits: u32) -> Self {
             Self(_mm256_sllv_epi64(self.0, _mm256_set1_epi64x(bits.into())))
         }

@@ -42,6 +42,7 @@ impl Register for Zmm {
         fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
         fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
         fn add(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm512_sub_epi64(self.0, other.0)) }
         fn shift_left(self, bits: u32) -> Self {
             Self(_mm512_sllv_epi64(self.0, _mm512_set1_epi64(bits.into())))
         }
@@ -55,6 +56,9 @@ impl Register for Zmm {
             Self(_mm512_sad_epu8(_mm512_add_epi8(low, high), _mm512_setzero_si512()))
         }
         fn nonzero_lanes(self) -> u32 { _mm512_test_epi64_mask(self.0, self.0).into() }
+        fn falls(self, b: Self, c: Self) -> Self {
+            Self(_mm512_ternarylogic_epi64::<{ A & !B | B & !C }>(self.0, b.0, c.0))
+        }
         fn borrow(self, a: Self, b: Self) -> Self {
             Self(_mm512_ternarylogic_epi64::<{ !B & C | A & !(B ^ C) }>(self.0, a.0, b.0))
         }

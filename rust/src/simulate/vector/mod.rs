@@ -12,7 +12,7 @@ mod backend;
 mod portable;
 mod register;
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 
 use bytemuck::{Pod, Zeroable, must_cast};
 
@@ -100,6 +100,18 @@ impl<R: Register> Vector<R> {
         Self(self.0.borrow(a.0, b.0))
     }
 
+    /// The bits of `if_set` where `self` has a bit set, and elsewhere those of `if_clear`.
+    #[inline(always)]
+    pub fn select(self, if_set: Self, if_clear: Self) -> Self {
+        self & if_set | !self & if_clear
+    }
+
+    /// Where a set bit is followed by a clear one, from `self` to `b` or from `b` to `c`.
+    #[inline(always)]
+    pub fn falls(self, b: Self, c: Self) -> Self {
+        Self(self.0.falls(b.0, c.0))
+    }
+
     /// Adds two bits to each bit of `self`, and returns the carries.
     #[inline(always)]
     pub fn add_bits(&mut self, b: Self, c: Self) -> Self {
@@ -131,6 +143,7 @@ operator!(BitAnd, bitand, and);
 operator!(BitOr, bitor, or);
 operator!(BitXor, bitxor, xor);
 operator!(Add, add, add);
+operator!(Sub, sub, sub);
 
 impl<R: Register> Not for Vector<R> {
     type Output = Self;

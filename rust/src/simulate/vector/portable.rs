@@ -38,6 +38,11 @@ impl Register for u64x2 {
     }
 
     #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self - other
+    }
+
+    #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {
         self << bits
     }

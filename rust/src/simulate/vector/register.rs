@@ -12,6 +12,7 @@ pub trait Register: Pod {
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
     fn shift_left(self, bits: u32) -> Self;
     fn shift_right(self, bits: u32) -> Self;
     fn count_ones(self) -> Self;
@@ -21,6 +22,11 @@ pub trait Register: Pod {
     #[inline(always)]
     fn any(self) -> bool {
         self.nonzero_lanes() != 0
+    }
+
+    #[inline(always)]
+    fn falls(self, b: Self, c: Self) -> Self {
+        self.or(b).xor(b.and(c))
     }
 
     /// The borrow out of `a - b`, with `self` as the borrow in.
@@ -64,7 +70,7 @@ impl<R: Register> Register for [R; 2] {
         R::enter(job)
     }
 
-    halfwise!(and or xor add);
+    halfwise!(and or xor add sub);
 
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {

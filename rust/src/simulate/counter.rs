@@ -1,0 +1,35 @@
+//! Counts bits with carry-save adders, which spare seven of every eight population counts. Most
+//! vector units have no instruction for those.
+
+use super::vector::{Register, Vector};
+
+/// Sites that are counted for all observables at once, while they are in the first-level cache.
+pub const TILE_SITES: usize = 256;
+
+/// A count modulo 8 for each replica, as three binary digits.
+pub struct Counter<R: Register>(pub [Vector<R>; 3]);
+
+impl<R: Register> Counter<R> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([Vector::zero(); 3])
+    }
+
+    /// Adds `bits(0)` to `bits(7)`, and returns the replicas whose count passed a multiple of 8.
+    #[inline(always)]
+    pub fn add_eight(&mut self, bits: impl Fn(usize) -> Vector<R>) -> Vector<R> {
+        let [ones, twos, fours] = &mut self.0;
+        let first = twos.add_bits(ones.add_bits(bits(0), bits(1)), ones.add_bits(bits(2), bits(3)));
+        let last = twos.add_bits(ones.add_bits(bits(4), bits(5)), ones.add_bits(bits(6), bits(7)));
+        fours.add_bits(first, last)
+    }
+
+    /// Each batch's count, given how often its replicas passed a multiple of 8.
+    #[inline(always)]
+    pub fn total(self, mut eights: Vector<R>) -> Vector<R> {
+        for digit in self.0.into_iter().rev() {
+            eights = eights.shift_left(1) + digit.count_ones();
+        }
+        eights
+    }
+}

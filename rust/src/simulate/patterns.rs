@@ -1,0 +1,75 @@
+//! Counts short patterns in the attractors of a block.
+
+use super::counter::{Counter, TILE_SITES};
+use super::vector::{Register, Vector, Word, vectorised};
+use crate::rule::Chain;
+use crate::work::{Result, Watch};
+
+/// The patterns behind the local and cluster densities.
+pub const PATTERNS: [&str; 7] = ["11", "10", "00", "010", "101", "0110", "1001"];
+pub const LONGEST_PATTERN: usize = 4;
+
+/// Adds to `patterns` each batch's count of each of [`PATTERNS`].
+///
+/// `occupied` runs on past the end of a ring, as far as the longest pattern.
+pub fn count_patterns<R: Register>(
+    chain: &Chain,
+    occupied: &[Word],
+    patterns: &mut [Word],
+    watch: &Watch,
+) -> Result<()> {
+    for start in (0..chain.sites).step_by(TILE_SITES) {
+        watch.check()?;
+        // Written out so that each pattern is compiled with its length and its sites known.
+        macro_rules! count_each {
+            ($($index:literal)*) => {$(vectorised!(R, {
+                let pattern = PATTERNS[$index].as_bytes();
+                let places = chain.places(pattern.len() - 1).saturating_sub(start).min(TILE_SITES);
+                let found = count::<R>(&occupied[start..], places, pattern);
+                patterns[$index] = (patterns[$index].load() + found).word();
+            });)*};
+        }
+        count_each!(0 1 2 3 4 5 6);
+    }
+    Ok(())
+}
+
+/// [`PATTERNS`] without counting: on a jammed Riviera ring, no cluster of houses or of empty plots
+/// is longer than two, so all follow from the number of houses and of adjacent pairs.
+pub fn riviera_patterns(sites: usize, houses: Word, pairs: Word, patterns: &mut [Word]) {
+    for (lane, (houses, pairs)) in houses.0.into_iter().zip(pairs.0).enumerate() {
+        let clusters = houses - pairs;
+        let gaps = 64 * sites as u64 - houses - clusters;
+        let counts = [pairs, clusters, gaps, clusters - pairs, clusters - gaps, pairs, gaps];
+        patterns.iter_mut().zip(counts).for_each(|(events, count)| events.0[lane] = count);
+    }
+}
+
+/// Counts those of the first `places` sites at which `pattern` starts.
+#[inline(always)]
+fn count<R: Register>(occupied: &[Word], places: usize, pattern: &[u8]) -> Vector<R> {
+    let (mut counter, mut eights) = (Counter::new(), Vector::zero());
+    for group in 0..places / 8 {
+        let sites = &occupied[8 * group..][..7 + pattern.len()];
+        let carry = counter.add_eight(
+            #[inline(always)]
+            |place| matches(&sites[place..], pattern),
+        );
+        eights = eights + carry.count_ones();
+    }
+    let mut total = counter.total(eights);
+    for place in places / 8 * 8..places {
+        total = total + matches(&occupied[place..], pattern).count_ones();
+    }
+    total
+}
+
+#[inline(always)]
+fn matches<R: Register>(occupied: &[Word], pattern: &[u8]) -> Vector<R> {
+    let mut all = !Vector::zero();
+    for (site, &wanted) in pattern.iter().enumerate() {
+        let site = occupied[site].load();
+        all = all & if wanted == b'1' { site } else { !site };
+    }
+    all
+}
