@@ -44,10 +44,10 @@ fn main() {
             simulator(riviera(sites), best, 1, TURN),
         ));
     }
-    let times = Vec::from_iter((1..=10).map(|step| u128::MAX / 11 * step));
-    let timed = Simulator::new(riviera(SITES), 1, &Observables { distance: DISTANCE, times }, best);
-    entries
-        .push((format!("{}, with 10 times", best.name()), turns(SITES, timed.unwrap(), 1, TURN)));
+    let deadlines = Vec::from_iter((1..=10).map(|step| u128::MAX / 11 * step));
+    let wanted = Observables { distance: DISTANCE, deadlines };
+    let timed = Simulator::new(riviera(SITES), 1, &wanted, best).unwrap();
+    entries.push((format!("{}, with 10 times", best.name()), turns(SITES, timed, 1, TURN)));
     race(&format!("Riviera, ring of {SITES}, distances to {DISTANCE}"), entries);
 
     // Longer turns, since an idle core takes a while to wake.
@@ -129,7 +129,8 @@ fn ring(sites: usize, moves: &[(&[isize], &[&[isize]])], p: (u128, u128)) -> Cha
 }
 
 fn new_simulator(chain: Chain, backend: Backend) -> Simulator {
-    Simulator::new(chain, 1, &Observables { distance: DISTANCE, times: vec![] }, backend).unwrap()
+    Simulator::new(chain, 1, &Observables { distance: DISTANCE, deadlines: vec![] }, backend)
+        .unwrap()
 }
 
 fn simulator(chain: Chain, backend: Backend, threads: usize, turn: Duration) -> Contestant {

@@ -29,7 +29,7 @@ class Column:
 @final
 class Simulator:
     def __new__(
-        cls, chain: Chain, seed: int, distance: int, times: Sequence[int], backend: str
+        cls, chain: Chain, seed: int, distance: int, deadlines: Sequence[int], backend: str
     ) -> Self: ...
     @property
     def bytes_per_thread(self) -> int: ...

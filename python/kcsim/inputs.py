@@ -12,6 +12,7 @@ from kcsim import limits
 from kcsim.errors import InputError, quote, suggestion
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
+PathLike: TypeAlias = str | os.PathLike[str]
 
 # Beyond these, building the exact fraction would itself be the slow step.
 _LONGEST_NUMBER = 400

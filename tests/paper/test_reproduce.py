@@ -73,6 +73,12 @@ def test_a_second_call_extends_the_simulation(tmp_path, caplog):
     assert kcsim.load(tmp_path / "riviera.parquet") == kcsim.simulate(200, 1e6, seed=1, threads=1)
 
 
+@pytest.mark.parametrize("out", [5, "a\0"])
+def test_out_must_be_a_path(out):
+    with pytest.raises(kcsim.InputError, match="expected the path"):
+        kcsim.reproduce(out)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

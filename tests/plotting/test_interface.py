@@ -107,6 +107,12 @@ def test_bad_options_get_one_message_and_write_nothing(saved, options, cause, mo
     assert (sorted(saved.parent.iterdir()), saved.read_bytes()) == before
 
 
+@pytest.mark.parametrize("out", [5, "a\0.png"])
+def test_out_must_be_a_path(run, out):
+    with pytest.raises(kcsim.InputError, match="expected the path"):
+        kcsim.plot(run, out)
+
+
 def test_what_cannot_be_drawn_is_refused(run):
     with pytest.raises(kcsim.InputError, match="not Ensemble"):
         kcsim.plot(kcsim.ensemble())

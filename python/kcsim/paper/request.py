@@ -5,6 +5,7 @@ from pathlib import Path
 
 from kcsim import inputs, limits, machine
 from kcsim.errors import InputError
+from kcsim.inputs import PathLike
 from kcsim.paper import quoted
 from kcsim.paper.comparison import compare
 from kcsim.paper.contents import BEYOND_THE_PAPER, IN_THE_PAPER, Listing, Picture
@@ -18,7 +19,6 @@ from kcsim.plotting.style import house_style, new_figure
 from kcsim.progress import track
 from kcsim.results import csv_text
 from kcsim.runs.simulation import simulate
-from kcsim.storage import PathLike
 
 _ITEMS = (*IN_THE_PAPER, *BEYOND_THE_PAPER)
 
@@ -40,7 +40,7 @@ def reproduce(
     length = inputs.integer("sites", sites, 1, limits.SITES)
     stream = inputs.integer("seed", seed, 0, limits.SEED)
     workers = machine.threads(threads)
-    folder = _prepared(Path(out))
+    folder = _prepared(inputs.path(out))
     run = simulate(
         RING,
         length,

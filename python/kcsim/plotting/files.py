@@ -5,8 +5,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from kcsim import inputs
 from kcsim.errors import InputError
-from kcsim.storage.claims import PathLike, obstacle
+from kcsim.inputs import PathLike
+from kcsim.storage.claims import obstacle
 
 _UNDATED: dict[str, dict[str, None]] = {
     ".png": {},
@@ -17,7 +19,7 @@ _UNDATED: dict[str, dict[str, None]] = {
 
 def checked_picture(out: PathLike, source: PathLike | None) -> Path:
     """`out`, if a picture can be written there without harm to the file that it is drawn from."""
-    file = Path(out)
+    file = inputs.path(out)
     try:
         cause = _obstacle(file, source)
     except OSError as error:
@@ -35,7 +37,12 @@ def save(figure: Figure, file: Path) -> None:
 
 
 def _obstacle(file: Path, source: PathLike | None) -> str | None:
-    if file.exists() and source is not None and Path(source).exists() and file.samefile(source):
+    if (
+        file.exists()
+        and source is not None
+        and inputs.path(source).exists()
+        and file.samefile(source)
+    ):
         return "it is the file to be drawn"
     if file.suffix.lower() not in _UNDATED:
         return f"a picture's name ends in one of {', '.join(_UNDATED)}"

@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from kcsim import inputs
 from kcsim.enumeration import Enumeration
 from kcsim.errors import InputError, quote
+from kcsim.inputs import PathLike
 from kcsim.plotting import correlation, histogram, kinetics, weights
 from kcsim.plotting.files import checked_picture, save
 from kcsim.plotting.legends import add_legend
 from kcsim.plotting.style import house_style, new_figure
 from kcsim.plotting.titles import describe
 from kcsim.runs.run import Run
-from kcsim.storage import PathLike, StoredResult, load
+from kcsim.storage import StoredResult, load
 
 _KINDS = ("correlation", "histogram", "kinetics", "weights")
 _NEEDS = {"kinetics": "a run that was given times", "weights": "an enumeration"}

@@ -1,12 +1,12 @@
 """The built-in models, and how a name finds one."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias, overload
 
 from kcsim import inputs, limits
 from kcsim.errors import InputError, quote, suggestion
+from kcsim.inputs import PathLike
 from kcsim.rules.model import Model
 from kcsim.rules.move import Move
 
@@ -71,7 +71,7 @@ def models(name: str | None = None) -> dict[str, str] | Model:
 def resolve(
     model: ModelLike | None = None,
     p: inputs.Number | None = None,
-    rule: str | os.PathLike[str] | None = None,
+    rule: PathLike | None = None,
 ) -> Model:
     """The model that the arguments `model`, `p` and `rule` of a public call stand for."""
     if rule is not None:

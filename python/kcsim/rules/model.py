@@ -1,6 +1,5 @@
 """A model: a rule, and the probability that a site starts empty."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any
 
 from kcsim import inputs, limits
 from kcsim.errors import InputError, quote
+from kcsim.inputs import PathLike
 from kcsim.rules import files
 from kcsim.rules.move import Move, as_list
 
@@ -49,7 +49,7 @@ class Model:
         object.__setattr__(self, "name", re.sub("[\ud800-\udfff]", "\ufffd", name))
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> "Model":
+    def from_file(cls, path: PathLike) -> "Model":
         """Reads a rule file. Without a `name` in it, the model is named after the file."""
         file = inputs.path(path)
         try:

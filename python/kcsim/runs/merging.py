@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from kcsim.errors import InputError, quote
+from kcsim.inputs import PathLike
 from kcsim.runs.run import Run
 from kcsim.runs.shares import Share, gaps, joined
-from kcsim.storage import PathLike, difference, load
+from kcsim.storage import difference, load
 
 Source: TypeAlias = Run | PathLike
 

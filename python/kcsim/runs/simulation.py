@@ -14,6 +14,7 @@ import polars as pl
 from kcsim import inputs, limits, machine
 from kcsim.chain import Chain
 from kcsim.errors import ClusterError, InputError, Interrupted, quote
+from kcsim.inputs import PathLike
 from kcsim.progress import track
 from kcsim.rules import ModelLike, resolve
 from kcsim.runs import cluster
@@ -24,7 +25,7 @@ from kcsim.runs.run import Run
 from kcsim.runs.setup import Setup
 from kcsim.runs.shares import Share, parse_shard
 from kcsim.signals import terminate_as_interrupt
-from kcsim.storage import ClaimedFile, PathLike, claim, difference
+from kcsim.storage import ClaimedFile, claim, difference
 
 if TYPE_CHECKING:
     import numpy as np

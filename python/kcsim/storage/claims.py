@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from kcsim import inputs
 from kcsim.errors import InputError
-
-PathLike: TypeAlias = str | os.PathLike[str]
+from kcsim.inputs import PathLike
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from kcsim import inputs
 from kcsim.chain import Chain
 from kcsim.errors import InputError, SaveError, quote
+from kcsim.inputs import PathLike
 from kcsim.results import Result
 from kcsim.rules import Model
-from kcsim.storage.claims import ClaimedFile, PathLike, claim
+from kcsim.storage.claims import ClaimedFile, claim
 from kcsim.storage.parquet import Columns, Header, Schema, decode, encode
 
 if TYPE_CHECKING:

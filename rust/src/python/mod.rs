@@ -69,10 +69,10 @@ impl Simulator {
         chain: &Bound<'_, PyAny>,
         seed: u64,
         distance: usize,
-        times: Vec<u128>,
+        deadlines: Vec<u128>,
         backend: &str,
     ) -> PyResult<Self> {
-        let (wanted, backend) = (Observables { distance, times }, Backend::named(backend)?);
+        let (wanted, backend) = (Observables { distance, deadlines }, Backend::named(backend)?);
         Ok(Self(simulate::Simulator::new(read_chain(chain)?, seed, &wanted, backend)?))
     }
 

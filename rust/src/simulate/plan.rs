@@ -19,7 +19,7 @@ pub struct Observables {
     /// Pairs of particles are counted from distance 0 to this.
     pub distance: usize,
     /// For each time t at which to count particles, 1 - exp(-t) in units of 2^-128.
-    pub times: Vec<u128>,
+    pub deadlines: Vec<u128>,
 }
 
 pub struct Plan {
@@ -38,14 +38,11 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(chain: Chain, wiring: Wiring, seed: u64, observables: &Observables) -> Self {
+        let deadline = |&fraction| Deadline::new(fraction, wiring.digits);
         Self {
             seed,
             distance: observables.distance,
-            deadlines: observables
-                .times
-                .iter()
-                .map(|&time| Deadline::new(time, wiring.digits))
-                .collect(),
+            deadlines: observables.deadlines.iter().map(deadline).collect(),
             is_specialised: wiring.circuit() == RIVIERA,
             overlap: eliminate::applies_to(&chain, wiring.circuit()).then_some(OVERLAP),
             layout: Layout::new(chain.sites, wiring.circuit().reach),

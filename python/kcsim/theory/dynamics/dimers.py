@@ -13,7 +13,7 @@ def correlations(
 ) -> list[tuple[arb, arb]]:
     """The final C_n and C_n - C_0², for n up to `distance`."""
     found = []
-    with track("Correlations", distance + 1, show=progress) as update:
+    with track("correlations", distance + 1, show=progress) as update:
         for n in range(distance + 1):
             with precision(places):
                 x = ball(-2 * p)

@@ -1,12 +1,11 @@
 """`exact`: reads the options and hands the request to the solution that fits."""
 
-import os
 from collections.abc import Iterable
 from typing import overload
 
 from kcsim import inputs, limits
 from kcsim.errors import InputError
-from kcsim.inputs import Number
+from kcsim.inputs import Number, PathLike
 from kcsim.rules import ModelLike, resolve
 from kcsim.theory.dynamics import solutions
 from kcsim.theory.dynamics.finite import FiniteExact
@@ -23,7 +22,7 @@ def exact(
     distance: Number | None = None,
     times: Number | Iterable[Number] | None = None,
     p: Number | None = None,
-    rule: str | os.PathLike[str] | None = None,
+    rule: PathLike | None = None,
     progress: bool = True,
 ) -> Exact: ...
 
@@ -37,7 +36,7 @@ def exact(
     distance: Number | None = None,
     times: Number | Iterable[Number] | None = None,
     p: Number | None = None,
-    rule: str | os.PathLike[str] | None = None,
+    rule: PathLike | None = None,
     progress: bool = True,
 ) -> FiniteExact: ...
 
@@ -50,7 +49,7 @@ def exact(
     distance: Number | None = None,
     times: Number | Iterable[Number] | None = None,
     p: Number | None = None,
-    rule: str | os.PathLike[str] | None = None,
+    rule: PathLike | None = None,
     progress: bool = True,
 ) -> Exact | FiniteExact:
     """What the dynamics gives, exactly: on the infinite chain, or on an open one of `N` sites.

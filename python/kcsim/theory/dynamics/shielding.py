@@ -47,7 +47,7 @@ class ClosedForm:
                 return ball(1 - p) + scale * (upper - lower)
 
         found = []
-        with track("Densities", len(times), show=progress) as update:
+        with track("densities", len(times), show=progress) as update:
             for time in times:
                 found.append(density(time))
                 update(len(found))

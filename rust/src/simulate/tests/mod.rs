@@ -17,7 +17,7 @@ const SEED: u64 = 2024;
 const DEADLINES: [u128; 4] = [0, u128::MAX / 3, 1 << 127, u128::MAX];
 
 fn plan_to(distance: usize, chain: &Chain, digits: Option<usize>) -> Plan {
-    let observables = Observables { distance, times: DEADLINES.to_vec() };
+    let observables = Observables { distance, deadlines: DEADLINES.to_vec() };
     let mut wiring = Wiring::new(chain).unwrap();
     wiring.digits = digits.unwrap_or(wiring.digits);
     Plan::new(chain.clone(), wiring, SEED, &observables)

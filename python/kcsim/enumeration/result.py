@@ -1,10 +1,9 @@
-"""Every attractor of a short chain, with its exact weight."""
+"""The result of `enumerate`."""
 
 import heapq
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,65 +11,19 @@ from functools import cached_property
 from operator import mul
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from kcsim import _core, inputs, limits, machine
+from kcsim import inputs
 from kcsim.chain import Chain
 from kcsim.errors import InputError
 from kcsim.observables import pair_pattern
-from kcsim.progress import track
 from kcsim.results import Report, Row, Table, integer_column
-from kcsim.rules import ModelLike, resolve
-from kcsim.storage import Columns, PathLike, StoredResult, claim, difference
+from kcsim.storage import Columns, StoredResult, difference
 from kcsim.text import dots, exact_text
 
 if TYPE_CHECKING:
     import polars as pl
 
-METHODS = ("merge", "orders")
-
 _LISTED_IN_FULL = 30
 _LISTED_IN_SUMMARY = 10
-
-
-def enumerate(
-    N: inputs.Number,
-    *,
-    model: ModelLike | None = None,
-    p: inputs.Number | None = None,
-    rule: PathLike | None = None,
-    boundary: str = "open",
-    method: str = "merge",
-    threads: inputs.Number | None = None,
-    out: PathLike | None = None,
-    progress: bool = True,
-) -> "Enumeration":
-    """Finds every attractor of a chain of `N` sites, with its exact probability.
-
-    `method` is "merge", which holds each configuration once, or "orders", which walks through the
-    visiting orders themselves and serves as its check. `out` is a file to save the result in.
-    """
-    chain = Chain.checked(resolve(model, p, rule), N, boundary, limits.ENUMERATE_N)
-    walk_orders = inputs.choice("method", method, METHODS) == "orders"
-    if walk_orders and chain.clocks > limits.ORDERS_MOVES:
-        raise InputError(
-            f"method orders takes at most {limits.ORDERS_MOVES} moves, and this chain has "
-            f"{chain.clocks}: use method merge"
-        )
-    workers = machine.threads(threads)
-
-    with claim(out) if out is not None else nullcontext() as file:
-        if file and (old := Enumeration._found_in(file)) and (loss := _other(chain, old._chain)):
-            raise file.occupied(loss)
-        with track("enumerate", 1, show=progress) as update:
-            states, weights = _core.attractors(
-                chain, walk_orders, workers, machine.free_memory(), update
-            )
-        import polars as pl
-
-        integers = [int.from_bytes(weight, "little") for weight in pl.Series(weights)]
-        result = Enumeration(chain, pl.Series(states).to_list(), integers)
-        if file:
-            result._write(file)
-    return result
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,7 +118,7 @@ class Enumeration(StoredResult):
 
         text = np.frombuffer("".join(self._configurations).encode(), np.uint8).reshape(-1, self.N)
         found = np.ones((len(text), len(starts)), dtype=bool)
-        for offset, wanted in zip(range(self.N), pattern, strict=False):
+        for offset, wanted in enumerate(pattern):
             if wanted != "?":
                 found &= text[:, (np.array(starts) + offset) % self.N] == ord(wanted)
         total = sum(map(mul, found.sum(axis=1).tolist(), weights))
@@ -241,9 +194,10 @@ class Enumeration(StoredResult):
         return cls(chain, [row[1] for row in rows], [int(Decimal(row[2])) for row in rows])
 
     def _loss(self, old: Self) -> str | None:
-        return _other(self._chain, old._chain)
+        return other_enumeration(self._chain, old._chain)
 
 
-def _other(chain: Chain, old: Chain) -> str | None:
+def other_enumeration(chain: Chain, old: Chain) -> str | None:
+    """What a file of the chain `old` holds, unless that is this very chain."""
     found = difference(chain.parameters(), old.parameters())
     return found and f"another enumeration ({found})"
