@@ -23,13 +23,31 @@ impl<R: Register> Counter<R> {
         let last = twos.add_bits(ones.add_bits(bits(4), bits(5)), ones.add_bits(bits(6), bits(7)));
         fours.add_bits(first, last)
     }
+}
 
-    /// Each batch's count, given how often its replicas passed a multiple of 8.
+/// A whole count for each batch.
+pub struct BatchCounter<R: Register> {
+    replicas: Counter<R>,
+    eights: Vector<R>,
+}
+
+impl<R: Register> BatchCounter<R> {
     #[inline(always)]
-    pub fn total(self, mut eights: Vector<R>) -> Vector<R> {
-        for digit in self.0.into_iter().rev() {
-            eights = eights.shift_left(1) + digit.count_ones();
+    pub fn new() -> Self {
+        Self { replicas: Counter::new(), eights: Vector::zero() }
+    }
+
+    #[inline(always)]
+    pub fn add_eight(&mut self, bits: impl Fn(usize) -> Vector<R>) {
+        self.eights = self.eights + self.replicas.add_eight(bits).count_ones();
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> Vector<R> {
+        let mut total = self.eights;
+        for digit in self.replicas.0.into_iter().rev() {
+            total = total.shift_left(1) + digit.count_ones();
         }
-        eights
+        total
     }
 }

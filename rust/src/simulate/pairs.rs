@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::counter::{Counter, TILE_SITES};
+use super::counter::{BatchCounter, TILE_SITES};
 use super::vector::{Register, Vector, Word};
 use crate::rule::Chain;
 use crate::work::{Result, Watch};
@@ -73,17 +73,16 @@ impl Couples {
     /// A group is eight couples.
     #[inline(always)]
     fn singles_in_groups<R: Register>(self, occupied: &[Word], groups: Range<usize>) -> Vector<R> {
-        let (mut counter, mut eights) = (Counter::new(), Vector::zero());
+        let mut counter = BatchCounter::new();
         for group in groups {
             let sites =
                 &occupied[leader(8 * group, self.run)..][..leader(7, self.run) + 2 * self.gap + 1];
-            let carry = counter.add_eight(
+            counter.add_eight(
                 #[inline(always)]
                 |couple| self.either_is_single(sites, leader(couple, self.run)),
             );
-            eights = eights + carry.count_ones();
         }
-        counter.total(eights)
+        counter.total()
     }
 
     /// Those in no full group, and those at the ends that have no one to couple with.

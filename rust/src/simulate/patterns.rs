@@ -1,6 +1,6 @@
 //! Counts short patterns in the attractors of a block.
 
-use super::counter::{Counter, TILE_SITES};
+use super::counter::{BatchCounter, TILE_SITES};
 use super::vector::{Register, Vector, Word, vectorised};
 use crate::rule::Chain;
 use crate::work::{Result, Watch};
@@ -48,16 +48,15 @@ pub fn riviera_patterns(sites: usize, houses: Word, pairs: Word, patterns: &mut 
 /// Counts those of the first `places` sites at which `pattern` starts.
 #[inline(always)]
 fn count<R: Register>(occupied: &[Word], places: usize, pattern: &[u8]) -> Vector<R> {
-    let (mut counter, mut eights) = (Counter::new(), Vector::zero());
+    let mut counter = BatchCounter::new();
     for group in 0..places / 8 {
         let sites = &occupied[8 * group..][..7 + pattern.len()];
-        let carry = counter.add_eight(
+        counter.add_eight(
             #[inline(always)]
             |place| matches(&sites[place..], pattern),
         );
-        eights = eights + carry.count_ones();
     }
-    let mut total = counter.total(eights);
+    let mut total = counter.total();
     for place in places / 8 * 8..places {
         total = total + matches(&occupied[place..], pattern).count_ones();
     }
