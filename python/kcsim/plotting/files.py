@@ -17,7 +17,7 @@ _UNDATED: dict[str, dict[str, None]] = {
 }
 
 
-def checked_picture(out: PathLike, source: PathLike | None) -> Path:
+def checked_picture(out: PathLike, source: Path | None) -> Path:
     """`out`, if a picture can be written there without harm to the file that it is drawn from."""
     file = inputs.path(out)
     try:
@@ -36,13 +36,8 @@ def save(figure: Figure, file: Path) -> None:
     file.write_bytes(buffer.getvalue())
 
 
-def _obstacle(file: Path, source: PathLike | None) -> str | None:
-    if (
-        file.exists()
-        and source is not None
-        and inputs.path(source).exists()
-        and file.samefile(source)
-    ):
+def _obstacle(file: Path, source: Path | None) -> str | None:
+    if file.exists() and source is not None and source.exists() and file.samefile(source):
         return "it is the file to be drawn"
     if file.suffix.lower() not in _UNDATED:
         return f"a picture's name ends in one of {', '.join(_UNDATED)}"

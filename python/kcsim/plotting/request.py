@@ -57,7 +57,7 @@ def plot(
         kind = inputs.choice("kind", kind, _KINDS)
     if not isinstance(ax, Axes | None):
         raise InputError(f"ax must be one matplotlib Axes, not {quote(ax)}")
-    source = result if isinstance(result, str | os.PathLike) else None
+    source = inputs.path(result) if isinstance(result, str | os.PathLike) else None
     file = None if out is None else checked_picture(out, source)
     found = result if source is None else load(source)
     if not isinstance(found, Run | Enumeration):
