@@ -67,52 +67,57 @@ fn enclosed_runs<R: Register>(rows: Lines, ended: &[u8], [a, b, c]: [Vector<R>; 
 }
 
 /// Counts the windows of `LENGTH` sites that all hold `value`, given the count of `shorter` ones.
+///
+/// It is cheaper to count the shorter ones that go no further. Two of those cannot start on
+/// adjacent sites, so one bit serves for a couple of places.
 #[inline(always)]
 fn windows<R: Register, const LENGTH: usize>(
     rows: Lines,
     value: bool,
     shorter: Vector<R>,
 ) -> Vector<R> {
-    if !shorter.any() {
-        return shorter;
+    let places = rows.places(LENGTH - 1);
+    if places == 0 || !shorter.any() {
+        return Vector::zero();
     }
-    let (places, mut counter) = (rows.places(LENGTH - 1), BatchCounter::new());
-    let mut left_over = Vector::zero();
+    let mut stopped = BatchCounter::new();
+    let mut others = at_end(rows, End::Right, &[b'0' + u8::from(value); LENGTH][1..]);
     for row in rows.iter() {
-        for first in (0..places / 8).map(|group| 8 * group) {
-            match row.get(first..first + 7 + LENGTH) {
-                Some(sites) => counter.add_eight(
-                    #[inline(always)]
-                    |place| all_hold::<R, LENGTH>(value, |site| &sites[place + site]),
-                ),
-                None => counter.add_eight(
-                    #[inline(always)]
-                    |place| {
-                        all_hold::<R, LENGTH>(value, |site| {
-                            &row[rows.wrapped(first + place + site)]
-                        })
-                    },
-                ),
-            }
+        for (group, sites) in row[..places].as_chunks::<16>().0.iter().enumerate() {
+            let beyond: [_; LENGTH] =
+                std::array::from_fn(|at| &row[rows.wrapped(16 * group + 15 + at)]);
+            let site = |at: usize| if at < 16 { &sites[at] } else { beyond[at - 15] };
+            stopped.add_eight(
+                #[inline(always)]
+                |couple| either_stops::<R, LENGTH>(value, |at| site(2 * couple + at)),
+            );
         }
-        for place in places / 8 * 8..places {
-            let found = all_hold::<R, LENGTH>(value, |site| &row[rows.wrapped(place + site)]);
-            left_over = left_over + found.count_ones();
+        for place in places / 16 * 16..places {
+            // A place that is coupled with itself.
+            let site = |at: usize| row[rows.wrapped(place + at)].load::<R>();
+            let holds = |at| if value { site(at) } else { !site(at) };
+            let mut stops = !holds(LENGTH - 1);
+            for at in 0..LENGTH - 1 {
+                stops = stops & holds(at);
+            }
+            others = others + stops.count_ones();
         }
     }
-    counter.total() + left_over
+    shorter - stopped.total() - others
 }
 
+/// Where the window at site 0 or that at site 1 holds `value` in all but its last site.
 #[inline(always)]
-fn all_hold<'a, R: Register, const LENGTH: usize>(
+fn either_stops<'a, R: Register, const LENGTH: usize>(
     value: bool,
     site: impl Fn(usize) -> &'a Word,
 ) -> Vector<R> {
-    let mut found = site(0).load();
-    for index in 1..LENGTH {
-        found = if value { found & site(index).load() } else { found | site(index).load() };
+    let [first, hinge, last] = [site(0).load(), site(LENGTH - 1).load(), site(LENGTH).load()];
+    let mut stops = if value { first.falls(hinge, last) } else { last.falls(hinge, first) };
+    for at in 1..LENGTH - 1 {
+        stops = if value { stops & site(at).load() } else { stops & !site(at).load() };
     }
-    if value { found } else { !found }
+    stops.pinned()
 }
 
 #[derive(Clone, Copy)]
