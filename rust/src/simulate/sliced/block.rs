@@ -8,7 +8,8 @@ use super::order::clock_window::ClockWindow;
 use super::order::comparisons::Comparisons;
 use super::order::times::Times;
 use super::plan::Plan;
-use super::settle::sweeps::{Given, Outcome};
+use super::settle::outcome::Outcome;
+use super::settle::sweeps::Given;
 use super::start::Initial;
 use crate::simulate::engine::Ending;
 use crate::simulate::profile::{Phase, Stopwatch};
@@ -74,11 +75,10 @@ impl Workspace {
             let first = start.saturating_sub(*lookback);
             let round_the_ring =
                 if layout.is_closed() && end == chunks { first.min(*lookback) } else { 0 };
-            let given = Given { plan, comparisons, initial: &initial.occupied, watch };
-            vectorised!(R, {
-                outcome.begin(start..end, given)?;
-                outcome.settle(first..end + round_the_ring, given)
-            })?;
+            for &share in plan.shares() {
+                let given = Given { plan, share, comparisons, initial: &initial.occupied, watch };
+                vectorised!(R, outcome.settle(start..end, first..end + round_the_ring, given))?;
+            }
             stopwatch.lap(Phase::Settle);
         }
         Ok(outcome.is_settled())
@@ -100,7 +100,7 @@ impl Workspace {
         watch: &Watch,
     ) -> Result<Ending<'_>> {
         let Self { window, deadlines, sites, occupied, made, stopwatch, .. } = self;
-        let (happened, initial) = (&mut self.outcome.happened[..], &self.initial.occupied[..]);
+        let (happened, initial) = (self.outcome.happened(), &self.initial.occupied[..]);
         if plan.has_deadlines() {
             occupied.fill(match initial {
                 [] => Word::default(),

@@ -13,6 +13,7 @@ mod obstacle;
 mod order;
 mod plan;
 mod settle;
+mod share;
 mod start;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,8 @@ use super::geometry::layout::Layout;
 use super::geometry::orientation::{OUTER, Oriented};
 use super::geometry::rivals::{Rivalry, reach, sites_seen};
 use super::geometry::screening::is_screened;
+use super::share::Share;
+use crate::rule::Move;
 use crate::simulate::engine::Schedule;
 use crate::simulate::random::early_digits;
 use crate::simulate::vector::Backend;
@@ -18,6 +20,8 @@ const TILE_WORDS: usize = 1 << 13;
 /// swept chunk by chunk only at its seams, and there the less the better.
 const CHUNK_SITES: usize = 32;
 const SEAM_SITES: usize = 8;
+/// The code of a step with this many terms still fits the cache of decoded instructions.
+const STEP_TERMS: usize = 768;
 const KEPT_WORDS: usize = 1 << 16;
 
 pub struct Plan {
@@ -38,6 +42,8 @@ pub struct Plan {
     pub greatest_rate: usize,
     /// Whether two sweeps solve all but the ends of a stretch.
     pub is_screened: bool,
+    /// Whether the two halves of a block are settled one after the other.
+    pub is_halved: bool,
     /// A block with deadlines keeps all its times if they take no more words than this.
     pub kept_words: usize,
     /// A *tile* is the chunks that are drawn and then settled while they are still in cache.
@@ -49,6 +55,17 @@ pub struct Plan {
 impl Plan {
     /// `system` must have no obstacle.
     pub fn new(system: &System, seed: u64, schedule: &Schedule, backend: Backend) -> Self {
+        Self::with_steps(system, seed, schedule, backend, STEP_TERMS)
+    }
+
+    /// A layer is one step if that has at most `step_terms`.
+    pub fn with_steps(
+        system: &System,
+        seed: u64,
+        schedule: &Schedule,
+        backend: Backend,
+        step_terms: usize,
+    ) -> Self {
         let oriented = Oriented::new(system);
         let moves = &oriented.moves;
         // The stream of a chain counts even the rivals that it is too short for.
@@ -60,7 +77,14 @@ impl Plan {
         let is_screened = is_screened(&oriented, rival_layers);
         // A seam upsets the sites within reach of it, and they those within reach of them.
         let chunk_sites = if is_screened { SEAM_SITES.max(2 * rival_layers) } else { CHUNK_SITES };
-        let layout = Layout::new(&oriented, reach(shifts().chain(seen)), chunk_sites);
+        let area = oriented.lattice.stride(OUTER);
+        let is_bare =
+            schedule.times.is_empty() && schedule.until.is_none() && !schedule.count_moves;
+        let is_halved = area > 1 && is_bare && backend.has_avx2();
+        let terms = area * site_terms(moves, &rivalry) * Share::all(is_halved)[0].halves();
+        let steps_by_layer = area == 1 || terms <= step_terms;
+        let layout =
+            Layout::new(&oriented, reach(shifts().chain(seen)), chunk_sites, steps_by_layer);
 
         let rates = Vec::from_iter(moves.iter().map(|mv| mv.rate as usize));
         let greatest_rate = rates.iter().copied().fold(1, usize::max);
@@ -71,11 +95,12 @@ impl Plan {
             schedule: schedule.clone(),
             reach: rival_layers,
             digits: early_digits(most_rivals, greatest_rate),
-            tile_chunks: TILE_CHUNKS.max(TILE_WORDS / chunk_words),
+            tile_chunks: TILE_CHUNKS.max(Share::all(is_halved).len() * TILE_WORDS / chunk_words),
             // A change travels k steps with a chance of about 1/k!, and few steps are full length.
             lookback: (24 + 6 * layout.ghosts[OUTER]).div_ceil(layout.chunk_layers),
             kept_words: KEPT_WORDS,
             is_screened,
+            is_halved,
             seed,
             backend,
             oriented,
@@ -105,6 +130,10 @@ impl Plan {
         (0..chunks).step_by(size).map(move |start| start..chunks.min(start + size))
     }
 
+    pub fn shares(&self) -> &'static [Share] {
+        Share::all(self.is_halved)
+    }
+
     pub fn has_deadlines(&self) -> bool {
         self.deadlines().next().is_some()
     }
@@ -113,4 +142,10 @@ impl Plan {
     pub fn row(&self, layer: usize) -> usize {
         layer + 2 * self.reach
     }
+}
+
+/// A measure of the logic of one site: its rivals, and the sites that block only together.
+fn site_terms(moves: &[Move], rivalry: &Rivalry) -> usize {
+    let sets = moves.iter().flat_map(|mv| &mv.blocked_by).map(Vec::len);
+    moves.len() + 2 * rivalry.pairs.len() + sets.filter(|&sites| sites > 1).sum::<usize>()
 }

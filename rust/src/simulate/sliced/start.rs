@@ -1,6 +1,5 @@
 //! Draws the initial state.
 
-use super::geometry::orientation::OUTER;
 use super::memory::zeroed;
 use super::plan::Plan;
 use crate::initial::Start;
@@ -27,9 +26,7 @@ impl Initial {
         let (mut occupied, mut drawn) = (zeroed(cells, watch)?, with_room(cells)?);
         for (index, cell) in layout.site_cells(0..layout.layers()).take(cells).enumerate() {
             watch.check()?;
-            let turned = layout.lattice.coordinates(index);
-            let site = (0..=OUTER).map(|axis| turned[axis] * layout.site_strides[axis]).sum();
-            match system.initial.at(system.lattice.coordinates(site)) {
+            match system.initial.at(system.lattice.coordinates(layout.user_site(index))) {
                 Start::Occupied => occupied[cell] = Word::ONES,
                 Start::Drawn if !system.initial.p.is_one() => drawn.push(cell),
                 _ => {}

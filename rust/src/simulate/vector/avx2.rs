@@ -2,6 +2,8 @@
 
 use std::arch::asm;
 use std::arch::x86_64::*;
+use std::hint::black_box;
+use std::mem::MaybeUninit;
 
 use bytemuck::{Pod, Zeroable, must_cast};
 
@@ -24,6 +26,8 @@ pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 #[inline(never)]
 fn with_instructions<T>(job: impl FnOnce() -> T) -> T {
+    // Aligns the stack. A register that is spilled across two cache lines is slow to read back.
+    black_box(&mut MaybeUninit::<__m256i>::uninit());
     job()
 }
 
@@ -40,10 +44,13 @@ fn pinned(mut bits: __m256i) -> __m256i {
 struct Ymm(__m256i);
 
 impl Register for Ymm {
+    type Part = Self;
+
     intrinsics! {
         fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
         fn pinned(self) -> Self { Self(pinned(self.0)) }
         fn and(self, other: Self) -> Self { Self(_mm256_and_si256(self.0, other.0)) }
+        fn without(self, other: Self) -> Self { Self(_mm256_andnot_si256(other.0, self.0)) }
         fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
         fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
         fn add(self, other: Self) -> Self { Self(_mm256_add_epi64(self.0, other.0)) }

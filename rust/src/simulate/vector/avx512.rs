@@ -35,9 +35,12 @@ const B: i32 = 0xcc;
 const C: i32 = 0xaa;
 
 impl Register for Zmm {
+    type Part = Self;
+
     intrinsics! {
         fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
         fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
+        fn without(self, other: Self) -> Self { Self(_mm512_andnot_si512(other.0, self.0)) }
         fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
         fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
         fn add(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }

@@ -14,6 +14,7 @@ mod register;
 mod word;
 
 pub use backend::Backend;
+pub use portable::HalfRegister;
 pub(crate) use register::vectorised;
 pub use register::{Kernel, Register};
-pub use word::{LANES, REPLICAS, Vector, Word};
+pub use word::{Half, LANES, REPLICAS, Vector, Word};

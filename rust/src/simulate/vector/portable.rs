@@ -7,11 +7,16 @@ use wide::u64x2;
 
 use super::register::{Kernel, Register};
 
+/// Half a word, on any processor.
+pub type HalfRegister = [u64x2; 2];
+
 pub fn run<K: Kernel>(kernel: K) -> K::Output {
-    kernel.run::<[[u64x2; 2]; 2]>()
+    kernel.run::<[HalfRegister; 2]>()
 }
 
 impl Register for u64x2 {
+    type Part = Self;
+
     #[inline(never)]
     fn enter<T>(job: impl FnOnce() -> T) -> T {
         job()
@@ -31,6 +36,11 @@ impl Register for u64x2 {
     #[inline(always)]
     fn and(self, other: Self) -> Self {
         self & other
+    }
+
+    #[inline(always)]
+    fn without(self, other: Self) -> Self {
+        self & !other
     }
 
     #[inline(always)]

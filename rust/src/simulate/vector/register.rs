@@ -4,11 +4,16 @@ use bytemuck::Pod;
 
 /// A machine register of 64-bit lanes, or several that act as one.
 pub trait Register: Pod {
+    /// The machine register that this is made of.
+    type Part: Register;
+
     /// Runs `job`, an `#[inline(always)]` closure, in a function of its own that is compiled with
     /// this register's instructions. Each phase of the kernel does so, to have all registers.
     fn enter<T>(job: impl FnOnce() -> T) -> T;
 
     fn and(self, other: Self) -> Self;
+    /// The bits of `self` that `other` lacks.
+    fn without(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
     fn add(self, other: Self) -> Self;
@@ -74,12 +79,14 @@ macro_rules! halfwise {
 
 /// Two registers act as one of twice the width.
 impl<R: Register> Register for [R; 2] {
+    type Part = R::Part;
+
     #[inline(always)]
     fn enter<T>(job: impl FnOnce() -> T) -> T {
         R::enter(job)
     }
 
-    halfwise!(and or xor add sub);
+    halfwise!(and without or xor add sub);
 
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 
-use bytemuck::{Pod, Zeroable, must_cast};
+use bytemuck::{Pod, Zeroable, must_cast, must_cast_slice};
 
 use super::register::Register;
 
@@ -14,6 +14,11 @@ pub const REPLICAS: usize = 64 * LANES;
 #[repr(C, align(64))]
 pub struct Word(pub [u64; LANES]);
 
+/// The first or the last 256 bits of a [`Word`].
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Half(pub [u64; LANES / 2]);
+
 impl Word {
     pub const ONES: Self = Self([!0; LANES]);
 
@@ -22,13 +27,14 @@ impl Word {
         Vector(must_cast(*self))
     }
 
-    pub fn bit(&self, replica: usize) -> bool {
-        self.0[replica / 64] >> (replica % 64) & 1 == 1
+    /// The word in pieces of any width, for work with too many values to hold them all whole.
+    #[inline(always)]
+    pub fn parts<R: Register>(&self) -> &[R] {
+        must_cast_slice(std::slice::from_ref(self))
     }
 
-    pub fn set_bit(&mut self, replica: usize, value: bool) {
-        let (lane, bit) = (&mut self.0[replica / 64], replica % 64);
-        *lane = *lane & !(1 << bit) | u64::from(value) << bit;
+    pub fn bit(&self, replica: usize) -> bool {
+        self.0[replica / 64] >> (replica % 64) & 1 == 1
     }
 
     /// Calls `visit` with each replica whose bit is set. Meant for sparse words.

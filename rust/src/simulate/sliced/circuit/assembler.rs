@@ -2,10 +2,10 @@
 
 /// A general register, by its number in the encoding.
 pub type Pointer = u8;
-/// Slot i holds a word in the registers ymm(i) and ymm(i + 8). Each instruction is issued for both
-/// halves, which gives the processor two chains of gates to overlap.
+/// Slot i holds half a word in the register ymm(i), or a whole one in ymm(i) and ymm(i + 8). An
+/// instruction is then issued for both, which gives the processor two chains of gates to overlap.
 pub type Slot = u8;
-pub const SLOTS: u8 = 8;
+pub const REGISTERS: u8 = 16;
 
 /// Where the System V convention passes the first six arguments: rdi, rsi, rdx, rcx, r8 and r9.
 /// A function may overwrite these and every vector register. None needs the longer form of address.
@@ -33,29 +33,34 @@ impl Source {
     /// The lower half for 0, and the upper for 1.
     fn half(self, half: u8) -> Self {
         match self {
-            Self::Register(slot) => Self::Register(slot + SLOTS * half),
+            Self::Register(slot) => Self::Register(register(slot, half)),
             Self::Memory(pointer, bytes) => Self::Memory(pointer, bytes + 32 * i32::from(half)),
         }
     }
 }
 
-#[derive(Default)]
+fn register(slot: Slot, half: u8) -> u8 {
+    slot + REGISTERS / 2 * half
+}
+
 pub struct Assembler {
+    /// How many halves of a word a slot holds.
+    pub halves: u8,
     pub code: Vec<u8>,
 }
 
 impl Assembler {
     /// `vpand target, first, second` and its like.
     pub fn gate(&mut self, opcode: Opcode, target: Slot, first: Slot, second: Source) {
-        for half in 0..2 {
-            self.vex(opcode, target + SLOTS * half, first + SLOTS * half, second.half(half));
+        for half in 0..self.halves {
+            self.vex(opcode, register(target, half), register(first, half), second.half(half));
         }
     }
 
     /// `vmovdqa`, in the direction that `opcode` gives.
     pub fn transfer(&mut self, opcode: Opcode, slot: Slot, memory: Source) {
-        for half in 0..2 {
-            self.vex(opcode, slot + SLOTS * half, 0, memory.half(half));
+        for half in 0..self.halves {
+            self.vex(opcode, register(slot, half), 0, memory.half(half));
         }
     }
 
@@ -116,7 +121,8 @@ mod tests {
             ("vzeroupper", "c5 f8 77"),
             ("ret", "c3"),
         ];
-        let ([rdi, rsi, _, rcx, r8, r9], mut assembler) = (ARGUMENTS, Assembler::default());
+        let ([rdi, rsi, _, rcx, r8, r9], mut assembler) =
+            (ARGUMENTS, Assembler { halves: 2, code: Vec::new() });
         assembler.transfer(Opcode::Load, 7, Source::Memory(rdi, -64));
         assembler.gate(Opcode::AndNot, 1, 2, Source::Register(3));
         assembler.gate(Opcode::Xor, 0, 5, Source::Memory(r8, 4096));

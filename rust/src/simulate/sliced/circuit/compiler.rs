@@ -5,23 +5,22 @@
 
 use memmap2::{Mmap, MmapMut};
 
-use super::assembler::{ARGUMENTS, Assembler, Opcode, SLOTS, Slot, Source};
-use super::program::{ARRAYS, Cursors, Instruction, Operand, Operation, Place, Program};
-use crate::simulate::vector::{Backend, Word};
+use super::assembler::{ARGUMENTS, Assembler, Opcode, REGISTERS, Slot, Source};
+use super::program::{ARRAYS, Cursors, Grain, Instruction, Operand, Operation, Place, Program};
+use crate::simulate::vector::{Backend, Half};
 
-const WORD_BYTES: isize = size_of::<Word>() as isize;
-/// A word that is wanted again within this time is worth a register.
-const SOON: usize = 24;
+/// A word is worth a slot if it is wanted again within this time for each slot that there is.
+const SOON: usize = 3;
 
-type Cursor = *mut Word;
+type Cursor = *mut Half;
 type Function = unsafe extern "sysv64" fn(Cursor, Cursor, Cursor, Cursor, Cursor, usize);
 
 pub struct MachineCode(Mmap);
 
 impl MachineCode {
     /// There is none without AVX2, where offsets pass 2 GB, or where the system forbids it.
-    pub fn new(program: &Program, backend: Backend) -> Option<Self> {
-        let code = backend.has_avx2().then(|| compile(program))??;
+    pub fn new(program: &Program, grain: Grain, backend: Backend) -> Option<Self> {
+        let code = backend.has_avx2().then(|| compile(program, grain))??;
         let mut memory = MmapMut::map_anon(code.len()).ok()?;
         memory.copy_from_slice(&code);
         memory.make_exec().ok().map(Self)
@@ -40,19 +39,23 @@ impl MachineCode {
     }
 }
 
-fn compile(program: &Program) -> Option<Vec<u8>> {
-    let mut assembler = Assembler::default();
-    let mut cache = Cache { assembler: &mut assembler, held: [None; _] };
+fn compile(program: &Program, grain: Grain) -> Option<Vec<u8>> {
+    let halves = if grain == Grain::Words { 2 } else { 1 };
+    let mut assembler = Assembler { halves, code: Vec::new() };
+    let held = vec![None; usize::from(REGISTERS / halves)];
+    let mut cache = Cache { assembler: &mut assembler, grain, held };
     program.instructions.iter().try_for_each(|instruction| cache.emit(instruction))?;
-    for (pointer, stride) in ARGUMENTS.into_iter().zip(program.strides) {
-        if stride != 0 {
-            assembler.add(pointer, (stride * WORD_BYTES).try_into().ok()?);
-        }
+    for (array, &offset) in program.strides.iter().enumerate().filter(|(_, words)| **words != 0) {
+        assembler.add(ARGUMENTS[array], bytes(grain, Place { array, offset })?);
     }
     assembler.add(ARGUMENTS[ARRAYS], -1);
     assembler.repeat_unless_zero()?;
     assembler.leave();
     Some(assembler.code)
+}
+
+fn bytes(grain: Grain, Place { array, offset }: Place) -> Option<i32> {
+    (grain.halves(array, offset) * size_of::<Half>() as isize).try_into().ok()
 }
 
 /// A value in a register.
@@ -65,14 +68,16 @@ struct Held {
 
 struct Cache<'a> {
     assembler: &'a mut Assembler,
-    held: [Option<Held>; SLOTS as usize],
+    grain: Grain,
+    held: Vec<Option<Held>>,
 }
 
 impl Cache<'_> {
     fn emit(&mut self, instruction: &Instruction) -> Option<()> {
         let Instruction { time, operation, operands: [mut a, mut b], result } = *instruction;
+        let soon = time + SOON * self.held.len();
         let wants_register = |operand: Operand| {
-            self.find(operand).is_some() || operand.next_use.is_some_and(|next| next < time + SOON)
+            self.find(operand).is_some() || operand.next_use.is_some_and(|next| next < soon)
         };
         // Only the second operand can come straight from memory.
         if operation != Operation::AndNot && !wants_register(a) {
@@ -138,7 +143,7 @@ impl Cache<'_> {
         Some(register as Slot)
     }
 
-    fn memory(&self, Place { array, offset }: Place) -> Option<Source> {
-        Some(Source::Memory(ARGUMENTS[array], (offset * WORD_BYTES).try_into().ok()?))
+    fn memory(&self, place: Place) -> Option<Source> {
+        Some(Source::Memory(ARGUMENTS[place.array], bytes(self.grain, place)?))
     }
 }

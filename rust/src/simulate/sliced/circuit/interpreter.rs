@@ -2,14 +2,14 @@
 //!
 //! A branch on the kind of gate costs more than the gate, so all kinds are one formula with masks.
 
-use super::program::{ARRAYS, Cursors, Instruction, Operand, Operation, Place, Program};
-use crate::simulate::vector::{Backend, Kernel, Register, Vector, vectorised};
+use super::program::{ARRAYS, Cursors, Grain, Instruction, Operand, Operation, Place, Program};
+use crate::simulate::vector::{Backend, HalfRegister, Kernel, LANES, Register, Word, vectorised};
 
 /// With a and b for the operands, writes `(a & b & both ^ a & first ^ b & second) | last & kept`,
 /// where `last` is the result of the step before.
 #[derive(Clone, Copy)]
 struct Step {
-    /// The operands and the result.
+    /// The operands and the result, with offsets in halves.
     places: [Place; 3],
     both: u64,
     first: u64,
@@ -32,11 +32,12 @@ impl Step {
 pub struct Interpreter {
     steps: Vec<Step>,
     strides: [isize; ARRAYS],
+    grain: Grain,
     backend: Backend,
 }
 
 impl Interpreter {
-    pub fn new(program: &Program, backend: Backend) -> Self {
+    pub fn new(program: &Program, grain: Grain, backend: Backend) -> Self {
         let (mut steps, mut rest) = (Vec::<Step>::new(), &program.instructions[..]);
         while let [gate, later @ ..] = rest {
             // Most of a rule is sums of terms, and a term joins its sum in the same step.
@@ -57,7 +58,11 @@ impl Interpreter {
             });
             rest = &later[usize::from(sum.is_some())..];
         }
-        Self { steps, strides: program.strides, backend }
+        for place in steps.iter_mut().flat_map(|step| &mut step.places) {
+            place.offset = grain.halves(place.array, place.offset);
+        }
+        let strides = std::array::from_fn(|array| grain.halves(array, program.strides[array]));
+        Self { steps, strides, grain, backend }
     }
 
     /// # Safety
@@ -79,26 +84,36 @@ impl Kernel for Interpretation<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {
+        match self.interpreter.grain {
+            Grain::Words => vectorised!(R, self.run_on::<R>()),
+            Grain::Halves(_) => vectorised!(R, self.run_on::<HalfRegister>()),
+        }
+    }
+}
+
+impl Interpretation<'_> {
+    /// `R` is as wide as the grain.
+    #[inline(always)]
+    fn run_on<R: Register>(self) {
         let Self { interpreter, mut cursors, rounds } = self;
-        vectorised!(R, {
-            let (steps, mut last) = (&interpreter.steps[..], Vector::<R>::zero());
-            for _ in 0..rounds {
-                for step in steps {
-                    let word = |at: usize| {
-                        cursors[step.places[at].array].wrapping_offset(step.places[at].offset)
-                    };
-                    let (a, b, result, mask) = (word(0), word(1), word(2), Vector::splat);
-                    // SAFETY: only `run` makes this kernel, and its caller vouches for the places.
-                    let (a, b) = unsafe { ((*a).load(), (*b).load()) };
-                    let gate = a & (b & mask(step.both) ^ mask(step.first)) ^ b & mask(step.second);
-                    last = gate | last & mask(step.kept);
-                    // SAFETY: as above.
-                    unsafe { *result = last.word() };
-                }
-                for (cursor, stride) in cursors.iter_mut().zip(interpreter.strides) {
-                    *cursor = cursor.wrapping_offset(stride);
-                }
+        let (steps, mut last) = (&interpreter.steps[..], R::zeroed());
+        for _ in 0..rounds {
+            for step in steps {
+                let place = |at: usize| {
+                    let Place { array, offset } = step.places[at];
+                    cursors[array].wrapping_offset(offset).cast::<R>()
+                };
+                let mask = |lane| Word([lane; LANES]).parts::<R>()[0];
+                // SAFETY: only `run` makes this kernel, and its caller vouches for the places.
+                let (a, b) = unsafe { (*place(0), *place(1)) };
+                let gate = a.and(b.and(mask(step.both)).xor(mask(step.first)));
+                last = gate.xor(b.and(mask(step.second))).or(last.and(mask(step.kept)));
+                // SAFETY: as above.
+                unsafe { *place(2) = last };
             }
-        });
+            for (cursor, stride) in cursors.iter_mut().zip(interpreter.strides) {
+                *cursor = cursor.wrapping_offset(stride);
+            }
+        }
     }
 }

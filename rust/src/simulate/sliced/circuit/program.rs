@@ -1,6 +1,6 @@
 //! A list of gates on words in memory, without branches.
 
-use crate::simulate::vector::Word;
+use crate::simulate::vector::Half;
 
 /// The arrays that a program sees: one to write, three to read, and its scratch space.
 pub const ARRAYS: usize = 5;
@@ -14,7 +14,30 @@ pub const REPORT: Place = Place { array: SCRATCH, offset: 1 };
 const RESERVED: usize = 2;
 
 /// For each array, where the site in hand is.
-pub type Cursors = [*mut Word; ARRAYS];
+pub type Cursors = [*mut Half; ARRAYS];
+
+/// What a gate works on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grain {
+    Words,
+    /// One half of each word. These tell which of the four arrays are held apart.
+    Halves([bool; SCRATCH]),
+}
+
+impl Grain {
+    pub fn new(is_halved: bool, apart: [bool; SCRATCH]) -> Self {
+        if is_halved { Self::Halves(apart) } else { Self::Words }
+    }
+
+    pub fn is_apart(self, array: usize) -> bool {
+        matches!(self, Self::Halves(apart) if apart.get(array) == Some(&true))
+    }
+
+    /// The distance in halves that so many words of `array` make.
+    pub fn halves(self, array: usize, words: isize) -> isize {
+        if self.is_apart(array) { words } else { 2 * words }
+    }
+}
 
 /// A word, counted from an array's cursor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

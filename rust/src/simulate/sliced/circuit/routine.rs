@@ -4,8 +4,9 @@ use super::builder::Builder;
 #[cfg(target_arch = "x86_64")]
 use super::compiler::MachineCode;
 use super::interpreter::Interpreter;
-use super::program::{ARRAYS, Cursors, ONES, Program, REPORT, SCRATCH};
-use crate::simulate::vector::{Backend, Word};
+use super::program::{ARRAYS, Cursors, Grain, ONES, Program, REPORT, SCRATCH};
+use crate::simulate::sliced::share::{Share, Spacing};
+use crate::simulate::vector::{Backend, Half, Word};
 
 /// Short logic is written out for this many sites, which then share their words in registers.
 const UNROLLED_SITES: usize = 8;
@@ -21,6 +22,7 @@ pub struct Routine {
     single: Loop,
     unrolled: Option<Loop>,
     strides: [isize; ARRAYS],
+    grain: Grain,
     /// For each array, the least and the greatest offset that one site touches.
     extents: [Option<(isize, isize)>; SCRATCH],
     scratch: Vec<Word>,
@@ -30,6 +32,7 @@ impl Routine {
     /// `strides` are the words from one site to the next, in the output and then in the inputs.
     pub fn new(
         [a, b, c, d]: [isize; SCRATCH],
+        grain: Grain,
         backend: Backend,
         logic: impl Fn(&mut Builder),
     ) -> Self {
@@ -43,22 +46,30 @@ impl Routine {
         let extents: [_; _] = std::array::from_fn(|array| single.extent(array));
         let offsets = extents.iter().flatten().flat_map(|&(least, greatest)| [least, greatest]);
         assert!(offsets.chain([a, b, c, d]).all(|words| words.unsigned_abs() < FAR));
-        let unrolled = unrolled.map(|unrolled| Loop::new(&unrolled, backend));
-        Self { single: Loop::new(&single, backend), unrolled, strides, extents, scratch }
+        let unrolled = unrolled.map(|unrolled| Loop::new(&unrolled, grain, backend));
+        Self {
+            single: Loop::new(&single, grain, backend),
+            unrolled,
+            strides,
+            grain,
+            extents,
+            scratch,
+        }
     }
 
     /// Does `sites` sites, and tells whether any bit was reported.
     #[inline(always)]
     pub fn run(
         &mut self,
+        share: Share,
         (output, at): (&mut [Word], usize),
         inputs: [Input; 3],
         sites: usize,
     ) -> bool {
         let Some(steps) = sites.checked_sub(1) else { return false };
-        assert!(steps < FAR);
+        assert!(steps < FAR && (share == Share::All) == (self.grain == Grain::Words));
         self.scratch[REPORT.offset as usize] = Word::default();
-        let mut cursors: Cursors = [self.scratch.as_mut_ptr(); ARRAYS];
+        let mut cursors: Cursors = [self.scratch.as_mut_ptr().cast(); ARRAYS];
         let [a, b, c] = inputs.map(|(words, at)| (words.as_ptr().cast_mut(), words.len(), at));
         let arrays = [(output.as_mut_ptr(), output.len(), at), a, b, c];
         for (array, (words, length, first)) in arrays.into_iter().enumerate() {
@@ -67,8 +78,10 @@ impl Routine {
                 let travel = steps as isize * self.strides[array];
                 assert!(first < length && first as isize + least + travel.min(0) >= 0);
                 assert!(first as isize + greatest + travel.max(0) < length as isize);
+                let spacing = Spacing::new(self.grain.is_apart(array), length);
+                cursors[array] =
+                    words.cast::<Half>().wrapping_add(spacing.index(first, share.index()));
             }
-            cursors[array] = words.wrapping_add(first);
         }
 
         // SAFETY: the loops visit `sites` sites between them, and the extents of each were found
@@ -81,8 +94,9 @@ impl Routine {
                 done = rounds * UNROLLED_SITES;
             }
             if done < sites {
-                for (cursor, stride) in cursors.iter_mut().zip(self.strides) {
-                    *cursor = cursor.wrapping_offset(stride * done as isize);
+                for (array, cursor) in cursors.iter_mut().enumerate() {
+                    let words = self.strides[array] * done as isize;
+                    *cursor = cursor.wrapping_offset(self.grain.halves(array, words));
                 }
                 self.single.run(cursors, sites - done);
             }
@@ -103,12 +117,12 @@ enum Loop {
 }
 
 impl Loop {
-    fn new(program: &Program, backend: Backend) -> Self {
+    fn new(program: &Program, grain: Grain, backend: Backend) -> Self {
         #[cfg(target_arch = "x86_64")]
-        if let Some(code) = MachineCode::new(program, backend) {
+        if let Some(code) = MachineCode::new(program, grain, backend) {
             return Self::Compiled(code);
         }
-        Self::Interpreted(Interpreter::new(program, backend))
+        Self::Interpreted(Interpreter::new(program, grain, backend))
     }
 
     /// # Safety

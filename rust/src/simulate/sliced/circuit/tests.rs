@@ -1,12 +1,14 @@
 //! Random circuits, compiled and interpreted, against the same logic done at once.
 
+use bytemuck::{must_cast_slice, must_cast_slice_mut};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::builder::Bits;
-use super::program::OUTPUT;
+use super::program::{Grain, OUTPUT};
 use super::routine::{Routine, UNUSED};
-use crate::simulate::vector::{Backend, LANES, Word};
+use crate::simulate::sliced::share::{Share, Spacing};
+use crate::simulate::vector::{Backend, Half, LANES, Word};
 
 /// How far the logic looks to either side.
 const NEAR: usize = 12;
@@ -34,8 +36,8 @@ fn random_steps(random: &mut impl Rng, count: usize) -> Vec<Step> {
 }
 
 /// Stores at each site the XOR of all values, which keeps many alive and so forces spills.
-fn routine(steps: &[Step], stride: isize, backend: Backend) -> Routine {
-    Routine::new([stride; _], backend, |circuit| {
+fn routine(steps: &[Step], stride: isize, grain: Grain, backend: Backend) -> Routine {
+    Routine::new([stride; _], grain, backend, |circuit| {
         let mut values = vec![Bits::ALL, Bits::NONE];
         for &step in steps {
             values.push(match step {
@@ -68,6 +70,15 @@ fn do_at_once(steps: &[Step], arrays: &mut [Vec<Word>; 4], site: usize, lane: us
     values[values.len() - 1] != 0
 }
 
+/// `words` as `grain` holds this array.
+fn held(words: &[Word], grain: Grain, array: usize) -> Vec<Word> {
+    let (spacing, mut held) = (Spacing::new(grain.is_apart(array), words.len()), words.to_vec());
+    for (index, &half) in must_cast_slice::<_, Half>(words).iter().enumerate() {
+        must_cast_slice_mut(&mut held)[spacing.index(index / 2, index % 2)] = half;
+    }
+    held
+}
+
 #[test]
 fn routines_do_what_their_logic_says() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
@@ -80,14 +91,20 @@ fn routines_do_what_their_logic_says() {
         for site in (0..sites as isize).map(|index| (100 + index * stride) as usize) {
             (0..LANES).for_each(|lane| reported |= do_at_once(&steps, &mut expected, site, lane));
         }
-        for backend in Backend::available() {
-            let (mut routine, [mut output, a, b, c]) =
-                (routine(&steps, stride, backend), given.clone());
+        let apart = std::array::from_fn(|_| random.next_u64() % 2 == 0);
+        for (backend, is_halved) in
+            Backend::available().into_iter().flat_map(|x| [(x, false), (x, true)])
+        {
+            let grain = Grain::new(is_halved, apart);
+            let mut routine = routine(&steps, stride, grain, backend);
             #[cfg(target_arch = "x86_64")]
             assert_eq!(routine.is_compiled(), backend.has_avx2());
+            let [mut output, a, b, c] = std::array::from_fn(|at| held(&given[at], grain, at));
             let inputs = [&a, &b, &c].map(|words| (&words[..], 100));
-            assert_eq!(routine.run((&mut output, 100), inputs, sites), reported);
-            assert_eq!(output, expected[OUTPUT], "case {case} on {}", backend.name());
+            let run = |any, &share| any | routine.run(share, (&mut output, 100), inputs, sites);
+            assert_eq!(Share::all(is_halved).iter().fold(false, run), reported);
+            let expected = held(&expected[OUTPUT], grain, OUTPUT);
+            assert_eq!(output, expected, "case {case} on {}", backend.name());
         }
     }
 }
@@ -102,9 +119,13 @@ fn a_routine_refuses_to_leave_its_arrays() {
         (1, -6, 1, false),
     ] {
         let run = || {
-            let mut routine =
-                routine(&[Step::Load(OUTPUT, offset)], stride, Backend::available()[0]);
-            routine.run((&mut [Word::default(); 10], 5), [UNUSED; 3], sites)
+            let mut routine = routine(
+                &[Step::Load(OUTPUT, offset)],
+                stride,
+                Grain::Words,
+                Backend::available()[0],
+            );
+            routine.run(Share::All, (&mut [Word::default(); 10], 5), [UNUSED; 3], sites)
         };
         assert_eq!(std::panic::catch_unwind(run).is_ok(), is_inside);
     }
@@ -113,5 +134,7 @@ fn a_routine_refuses_to_leave_its_arrays() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn offsets_beyond_two_gigabytes_are_left_to_the_interpreter() {
-    assert!(!routine(&[Step::Load(1, 1 << 25)], 1, Backend::available()[0]).is_compiled());
+    assert!(
+        !routine(&[Step::Load(1, 1 << 25)], 1, Grain::Words, Backend::available()[0]).is_compiled()
+    );
 }

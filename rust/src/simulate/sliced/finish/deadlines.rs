@@ -101,12 +101,11 @@ impl Deadlines {
 
         // A clock is plain where it has one candidate and no tie.
         if plan.rates[mv] == 1 {
-            window.count_ties::<R>(
-                plan,
-                site..site + sites,
-                mv,
+            window.ties.count::<R>(
+                site * moves + mv..(site + sites) * moves,
+                moves,
                 #[inline(always)]
-                |at, ties| verdicts.plain[at - site] = ties.none.word(),
+                |at, ties| verdicts.plain[at] = ties.none.word(),
             );
         } else {
             verdicts.plain.fill(Word::default());

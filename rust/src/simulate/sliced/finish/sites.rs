@@ -2,11 +2,13 @@
 
 use crate::lattice::AXES;
 use crate::simulate::sliced::circuit::builder::Bits;
+use crate::simulate::sliced::circuit::program::Grain;
 use crate::simulate::sliced::circuit::routine::{Routine, UNUSED};
 use crate::simulate::sliced::geometry::orientation::OUTER;
 use crate::simulate::sliced::geometry::rivals::opposite;
 use crate::simulate::sliced::memory::zeroed;
 use crate::simulate::sliced::plan::Plan;
+use crate::simulate::tally::counter::TILE_SITES;
 use crate::simulate::vector::{Register, Vector, Word};
 use crate::work::{Result, Watch};
 
@@ -33,21 +35,25 @@ impl Sites {
 
     pub fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
         let Plan { system, oriented, layout, .. } = plan;
-        let (moves, cells) = (plan.moves() as isize, layout.strides[layout.run_axis] as isize);
-        let strides = [layout.site_strides[layout.run_axis] as isize, cells * moves, cells, 0];
-        let fill = Routine::new(strides, plan.backend, |circuit| {
-            let filled = circuit.any((0..).zip(&oriented.moves), |circuit, (index, mv)| {
-                circuit.any(
-                    mv.fill.iter().filter(|&&site| oriented.spans(site)),
-                    |circuit, &site| {
-                        circuit.load(HAPPENED, layout.distance(opposite(site)) * moves + index)
-                    },
-                )
-            });
-            let initial =
-                if system.initial.is_empty() { Bits::NONE } else { circuit.load(INITIAL, 0) };
-            let occupied = circuit.or(initial, filled);
-            circuit.store(0, occupied);
+        let (moves, axis) = (plan.moves() as isize, layout.step_axis());
+        let cells = layout.strides[axis] as isize;
+        let strides = [layout.site_strides[axis] as isize, cells * moves, cells, 0];
+        let grain = Grain::new(plan.is_halved, [false, true, false, false]);
+        let fill = Routine::new(strides, grain, plan.backend, |circuit| {
+            for site in layout.step_sites() {
+                let filled = circuit.any((0..).zip(&oriented.moves), |circuit, (index, mv)| {
+                    let fill = mv.fill.iter().filter(|&&offset| oriented.spans(offset));
+                    let origins = fill.filter_map(|&offset| layout.locate(site, opposite(offset)));
+                    circuit
+                        .any(origins, |circuit, cell| circuit.load(HAPPENED, cell * moves + index))
+                });
+                let initial = match system.initial.is_empty() {
+                    true => Bits::NONE,
+                    false => circuit.load(INITIAL, site as isize),
+                };
+                let occupied = circuit.or(initial, filled);
+                circuit.store(layout.user_site(site) as isize, occupied);
+            }
         });
         Ok(Self { occupied: zeroed(Self::words(plan), watch)?, fill })
     }
@@ -62,8 +68,10 @@ impl Sites {
         if self.occupied.is_empty() {
             return Ok(&happened[layout.layer_start(0)..][..layout.layers()]);
         }
-        for tile in plan.tiles() {
-            let layers = layout.layers_of(tile);
+        // Both shares write to the same sites, which stay in cache between them.
+        let at_once = TILE_SITES.div_ceil(layout.spots.len());
+        for first in (0..layout.layers()).step_by(at_once) {
+            let layers = first..layout.layers().min(first + at_once);
             watch.check()?;
             let (cell, site) =
                 (layout.layer_start(layers.start), layers.start * layout.site_strides[OUTER]);
@@ -73,7 +81,9 @@ impl Sites {
                     (initial, cell + run.cell),
                     UNUSED,
                 ];
-                self.fill.run((&mut self.occupied, site + run.site), inputs, run.length);
+                for &share in plan.shares() {
+                    self.fill.run(share, (&mut self.occupied, site + run.site), inputs, run.length);
+                }
             });
         }
         Ok(&self.occupied)

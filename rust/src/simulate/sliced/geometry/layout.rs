@@ -3,17 +3,16 @@
 //! It is held as *cells*: its sites, inside a frame of ghosts. Ghosts repeat the far end of a ring
 //! and stay empty beyond an open end. So a neighbour is always the same number of cells away, and
 //! the inner loops have no case for the ends.
+//!
+//! Those loops repeat a *step*, which is the logic of one site. For a short layer it is that of all
+//! its sites, written out. Each of them then knows its own neighbours, and the layer needs no frame.
 
 use std::ops::Range;
 
 use super::orientation::{OUTER, Oriented};
 use crate::lattice::{AXES, Boundary, Lattice, Offset};
-use crate::simulate::vector::Word;
 
-/// Along a first axis that is shorter, runs cross the layers.
-const SHORTEST_RUN: usize = 8;
-
-/// Sites in a straight line.
+/// Steps that follow each other in a straight line.
 #[derive(Clone, Copy)]
 pub struct Run {
     /// The first one's cell and number, counted from the first of the layers that were asked for.
@@ -32,7 +31,8 @@ pub struct Layout {
     pub site_strides: [usize; AXES],
     /// The cell of each site within its layer.
     pub spots: Vec<usize>,
-    pub run_axis: usize,
+    /// Whether a step is a whole layer.
+    pub steps_by_layer: bool,
     /// The runs that start in a layer.
     run_starts: Vec<Run>,
     /// The ghosts within a layer that repeat a site, each with the cell of that site.
@@ -46,9 +46,11 @@ pub struct Layout {
 impl Layout {
     pub fn new(
         &Oriented { lattice, site_strides, .. }: &Oriented,
-        ghosts: [usize; AXES],
+        reach: [usize; AXES],
         chunk_sites: usize,
+        steps_by_layer: bool,
     ) -> Self {
+        let ghosts = if steps_by_layer { [0, 0, reach[OUTER]] } else { reach };
         let framed = |axis: usize| lattice.shape[axis] + 2 * ghosts[axis];
         let strides = [1, framed(0), framed(0) * framed(1)];
         let area = lattice.stride(OUTER);
@@ -67,13 +69,9 @@ impl Layout {
             let (cell, site) = (spots[site], x * site_strides[0] + y * site_strides[1]);
             Run { cell, site, length: lattice.shape[0] }
         };
-        let (run_axis, step, sites_per_layer) = match lattice.shape[0] {
-            ..SHORTEST_RUN => (OUTER, 1, 1),
-            length => (0, length, area),
-        };
-        let chunk_layers = chunk_sites.div_ceil(sites_per_layer).max(ghosts[OUTER]);
+        let chunk_layers = chunk_sites.div_ceil(area).max(ghosts[OUTER]);
         Self {
-            run_starts: (0..area).step_by(step).map(run).collect(),
+            run_starts: (0..area).step_by(lattice.shape[0]).map(run).collect(),
             repeats: (0..strides[OUTER]).filter_map(repeat).collect(),
             chunks: (lattice.shape[OUTER] / chunk_layers).max(1),
             lattice,
@@ -81,7 +79,7 @@ impl Layout {
             strides,
             site_strides,
             spots,
-            run_axis,
+            steps_by_layer,
             chunk_layers,
         }
     }
@@ -116,9 +114,32 @@ impl Layout {
         })
     }
 
-    /// The cells from a site to the one at `offset` from it.
-    pub fn distance(&self, offset: Offset) -> isize {
-        offset.iter().zip(self.strides).map(|(&steps, stride)| steps * stride as isize).sum()
+    /// The axis along which steps follow each other.
+    pub fn step_axis(&self) -> usize {
+        if self.steps_by_layer { OUTER } else { 0 }
+    }
+
+    /// The sites of a step, counted from its first.
+    pub fn step_sites(&self) -> Range<usize> {
+        0..self.lattice.stride(self.step_axis())
+    }
+
+    /// The cells from the start of a step to the one at `offset` from its `site`. Beyond an open
+    /// end there may be none.
+    pub fn locate(&self, site: usize, offset @ [x, y, layers]: Offset) -> Option<isize> {
+        let cells = |(&sites, stride): (&isize, usize)| sites * stride as isize;
+        match self.steps_by_layer {
+            true => self
+                .lattice
+                .site(site, [x, y, 0])
+                .map(|spot| spot as isize + cells((&layers, self.layer_cells()))),
+            false => Some(offset.iter().zip(self.strides).map(cells).sum()),
+        }
+    }
+
+    /// The number that the user's lattice gives to the site that is drawn at this index.
+    pub fn user_site(&self, index: usize) -> usize {
+        self.lattice.coordinates(index).iter().zip(self.site_strides).map(|(x, y)| x * y).sum()
     }
 
     /// The layers of a chunk. The last one takes the remainder too.
@@ -135,23 +156,33 @@ impl Layout {
     /// Visits the runs that make up so many layers, in rising order or else in falling order.
     #[inline(always)]
     pub fn for_each_run(&self, layers: usize, rising: bool, mut visit: impl FnMut(Run)) {
+        if self.steps_by_layer {
+            return visit(Run { cell: 0, site: 0, length: layers });
+        }
         let nth = |index, count: usize| if rising { index } else { count - 1 - index };
-        let (starts, crossing) = (&self.run_starts, self.run_axis == OUTER);
-        let rounds = if crossing { 1 } else { layers };
-        for layer in (0..rounds).map(|round| nth(round, rounds)) {
+        let starts = &self.run_starts;
+        for layer in (0..layers).map(|index| nth(index, layers)) {
             for run in (0..starts.len()).map(|index| starts[nth(index, starts.len())]) {
                 visit(Run {
                     cell: run.cell + layer * self.layer_cells(),
                     site: run.site + layer * self.site_strides[OUTER],
-                    length: if crossing { layers } else { run.length },
+                    ..run
                 });
             }
         }
     }
 
+    /// Whether any ghost repeats a site of `layers`.
+    #[inline(always)]
+    pub fn has_ghosts(&self, layers: &Range<usize>) -> bool {
+        let is_at_seam =
+            layers.start < self.ghosts[OUTER] || layers.end + self.ghosts[OUTER] > self.layers();
+        !self.repeats.is_empty() || self.is_closed() && is_at_seam
+    }
+
     /// Renews the ghosts within each of the whole layers in `words`, which has `width` to a cell.
     #[inline(always)]
-    pub fn wrap_within(&self, words: &mut [Word], width: usize) {
+    pub fn wrap_within(&self, words: &mut [impl Copy], width: usize) {
         if self.repeats.is_empty() || width == 0 {
             return;
         }
@@ -165,19 +196,21 @@ impl Layout {
 
     /// Renews the ghosts that repeat any site of `layers`. `words` has `width` for every cell.
     #[inline(always)]
-    pub fn wrap(&self, words: &mut [Word], width: usize, layers: Range<usize>) {
+    pub fn wrap(&self, words: &mut [impl Copy], width: usize, layers: Range<usize>) {
         let (count, ghosts, size) = (self.layers(), self.ghosts[OUTER], self.layer_cells() * width);
         let (start, end) = (ghosts + layers.start, ghosts + layers.end);
         self.wrap_within(&mut words[start * size..end * size], width);
         // Outwards from the sites, since the frame of a small ring goes round it more than once.
-        if self.is_closed() && layers.start < ghosts {
-            for word in (ghosts + count) * size..(2 * ghosts + count) * size {
-                words[word] = words[word - count * size];
+        let (ring, frame) = (count * size, ghosts * size);
+        let mut done = 0;
+        while self.is_closed() && done < frame {
+            let length = ring.min(frame - done);
+            if layers.start < ghosts {
+                words.copy_within(frame + done..frame + done + length, frame + ring + done);
             }
-        }
-        if self.is_closed() && layers.end + ghosts > count {
-            for word in (0..ghosts * size).rev() {
-                words[word] = words[word + count * size];
+            done += length;
+            if layers.end + ghosts > count {
+                words.copy_within(frame + ring - done..frame + ring - done + length, frame - done);
             }
         }
     }

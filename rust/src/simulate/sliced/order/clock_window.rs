@@ -5,17 +5,21 @@
 
 use std::ops::Range;
 
-use super::strip::Strip;
-use super::times::{Exceptions, Times, clock_words, with_digits};
-use super::wiring::{Wiring, couples};
+use super::contests::{Arena, Order};
+use super::tie_words::TieWords;
+use super::times::{Times, clock_words, with_digits};
+use super::wiring::Wiring;
 use crate::lattice::{Boundary, Lattice};
 use crate::simulate::sliced::memory::zeroed;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::vector::{Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
-/// About this many words are drawn and then compared while they are in the first-level cache.
+/// A *batch* is the rows that have about this many words of clocks, or else one row.
 const BATCH_WORDS: usize = 256;
+/// A single row is drawn and compared in *strips* of about this many, which stay in the first-level
+/// cache beside their rivals.
+const STRIP_WORDS: usize = 128;
 
 pub struct ClockWindow {
     /// The rows that are held.
@@ -23,12 +27,11 @@ pub struct ClockWindow {
     drawn: usize,
     /// The most rows that may be drawn at once.
     pub batch: usize,
-    /// Some pairs are compared at this many sites, and the next then find their clocks in cache.
+    /// The sites in a strip.
     strip: usize,
     /// For each site and move, the words of its clock.
     clocks: Vec<Word>,
-    /// For each site and pair, the replicas without a tie. A last word stands for no rival.
-    differs: Vec<Word>,
+    pub ties: TieWords,
     wiring: Wiring,
     /// Takes the order of a batch of which only the ties are wanted.
     unwanted: Vec<Word>,
@@ -39,10 +42,10 @@ pub struct ClockWindow {
 impl ClockWindow {
     pub fn bytes(plan: &Plan) -> usize {
         let (batch, depth) = Self::rows(plan);
-        let words = Self::site_words(plan);
-        plan.layout.spots.len()
-            * (depth * words * size_of::<Word>() + (depth + batch) * Wiring::bytes(plan))
-            + Self::unwanted_words(plan) * size_of::<Word>()
+        let [sites, listed] = [depth, depth + batch].map(|rows| rows * plan.layout.spots.len());
+        (sites * plan.moves() * clock_words(plan) + Self::unwanted_words(plan)) * size_of::<Word>()
+            + TieWords::bytes(plan, sites, listed)
+            + listed * Wiring::bytes(plan)
     }
 
     /// The rows in a batch, and in all.
@@ -76,17 +79,17 @@ impl ClockWindow {
         let layout = &plan.layout;
         let ((batch, depth), [x, y, _]) = (Self::rows(plan), layout.lattice.shape);
         let torus = Lattice::new(&[x, y, depth].map(|length| (length, Boundary::Ring)));
-        let mut differs = zeroed(torus.sites() * plan.pairs() + 1, watch)?;
-        differs[torus.sites() * plan.pairs()] = Word::ONES;
+        let listed = (depth + batch) * x * y;
+        let strip = STRIP_WORDS.div_ceil(plan.moves() * clock_words(plan));
         Ok(Self {
             depth,
             drawn: 0,
             batch,
-            strip: BATCH_WORDS.div_ceil(plan.moves() * clock_words(plan)).next_power_of_two(),
+            strip: if batch > 1 { batch * x * y } else { strip.next_power_of_two() },
             clocks: zeroed(torus.sites() * plan.moves() * clock_words(plan), watch)?,
-            differs,
+            ties: TieWords::new(plan, torus, listed, watch)?,
             unwanted: zeroed(Self::unwanted_words(plan), watch)?,
-            wiring: Wiring::new(plan, torus, (depth + batch) * x * y, watch)?,
+            wiring: Wiring::new(plan, torus, listed, watch)?,
             cells: layout.site_cells(0..batch).map(|cell| cell - layout.layer_start(0)).collect(),
         })
     }
@@ -97,31 +100,77 @@ impl ClockWindow {
         row % self.depth * plan.layout.spots.len()
     }
 
-    /// Draws the clocks of at most a batch of rows.
+    /// Draws the clocks of at most a batch of rows, which serve only as rivals of later ones.
     pub fn draw<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
-        let row_words = plan.layout.spots.len() * plan.moves() * clock_words(plan);
+        let first = self.first_site(plan, rows.start);
+        self.draw_sites(plan, first..first + rows.len() * plan.layout.spots.len(), times);
         self.drawn = rows.end;
-        let first = rows.start % self.depth;
-        let before_seam = rows.len().min(self.depth - first);
-        with_digits!(R, plan.digits, |digits| {
-            for (first, count) in [(first, before_seam), (0, rows.len() - before_seam)] {
-                times.draw(plan, digits, count, &mut self.clocks[first * row_words..]);
-            }
-        });
     }
 
-    /// Notes the ties of the rows that were just drawn, and writes to `earlier`, for each of their
-    /// cells and pairs, the replicas in which the pair's first clock is the earlier.
-    pub fn compare<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, earlier: &mut [Word]) {
-        let sites = (self.first_site(plan, rows.start)..).step_by(self.strip);
-        let cells = self.cells[..rows.len() * plan.layout.spots.len()].chunks(self.strip);
-        let (clocks, pairs) = (&self.clocks[..], plan.pairs());
-        for (site, cells) in sites.zip(cells) {
-            let strip = Strip { site, cells, clocks, pairs };
-            strip.compare::<R, 3>(plan, &self.wiring.triples, earlier, &mut self.differs);
-            strip.compare::<R, 2>(plan, &self.wiring.doubles, earlier, &mut self.differs);
-            strip.compare::<R, 1>(plan, &self.wiring.singles, earlier, &mut self.differs);
+    /// Draws at most a batch of rows, notes their ties, and writes their `order`.
+    pub fn draw_and_compare<R: Register>(
+        &mut self,
+        plan: &Plan,
+        rows: Range<usize>,
+        times: &mut Times<R>,
+        mut order: Order,
+    ) {
+        let (area, row) = (plan.layout.spots.len(), rows.start % self.depth);
+        let (first, mut start) = (row * area, 0);
+        while start < rows.len() * area {
+            let end = (rows.len() * area).min(start + self.strip);
+            self.draw_sites(plan, first + start..first + end, times);
+            let turns = self.wiring.ready[start]..self.wiring.ready[end];
+            self.compare::<R>(plan, row..row + rows.len(), turns, order.reborrow());
+            start = end;
         }
+        self.drawn = rows.end;
+    }
+
+    /// Keeps those that are among `rows`, which have just been compared.
+    pub fn keep_first_ties(&mut self, plan: &Plan, rows: Range<usize>) {
+        for row in rows.start..rows.end.min(2 * plan.reach) {
+            let [held, kept] =
+                self.ties.held_and_kept(plan, self.first_site(plan, row), row - plan.reach);
+            kept.copy_from_slice(held);
+        }
+    }
+
+    /// Gives the first repeats their ties, without drawing them.
+    pub fn repeat_first_ties(&mut self, plan: &Plan, rows: Range<usize>) {
+        for row in rows {
+            let nth = row - plan.reach - plan.layout.layers();
+            let [held, kept] = self.ties.held_and_kept(plan, self.first_site(plan, row), nth);
+            held.copy_from_slice(kept);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_sites<R: Register>(&mut self, plan: &Plan, sites: Range<usize>, times: &mut Times<R>) {
+        let (all, size) = (self.depth * plan.layout.spots.len(), plan.moves() * clock_words(plan));
+        let seam = sites.end.min(all);
+        for part in [sites.start..seam, 0..sites.end - seam] {
+            if !part.is_empty() {
+                let words = &mut self.clocks[part.start * size..];
+                with_digits!(R, plan.digits, |digits| times.draw(plan, digits, part.len(), words));
+            }
+        }
+    }
+
+    /// `rows` are the window's own, and `turns` count from their start.
+    #[inline(always)]
+    fn compare<R: Register>(
+        &mut self,
+        plan: &Plan,
+        rows: Range<usize>,
+        turns: Range<usize>,
+        order: Order,
+    ) {
+        let Self { clocks, ties, wiring, .. } = self;
+        let arena = &mut Arena { digits: plan.digits, clocks, differs: ties.words(), order };
+        wiring.triples.hold::<R>(rows.clone(), turns.clone(), arena);
+        wiring.doubles.hold::<R>(rows.clone(), turns.clone(), arena);
+        wiring.singles.hold::<R>(rows, turns, arena);
     }
 
     /// Prepares to go through the rows of a block once more.
@@ -135,13 +184,14 @@ impl ClockWindow {
     /// Brings back the next batch with all its ties, and draws what is not held.
     pub fn recall<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
         let new = rows.start.max(self.drawn)..rows.end;
-        let before_first_layer = rows.start..rows.end.min(new.start).min(plan.row(0));
+        let never_compared = (rows.start..rows.end.min(new.start).min(plan.reach)).len();
+        let (row, mut unwanted) = (rows.start % self.depth, std::mem::take(&mut self.unwanted));
+        let mut order = Order { words: &mut unwanted, is_apart: false, first: 0 };
+        let turns = 0..never_compared * plan.layout.spots.len();
+        self.compare::<R>(plan, row..row + never_compared, turns, order.reborrow());
         if !new.is_empty() {
-            self.draw(plan, new.clone(), times);
+            self.draw_and_compare(plan, new, times, order);
         }
-        let mut unwanted = std::mem::take(&mut self.unwanted);
-        self.compare::<R>(plan, before_first_layer, &mut unwanted);
-        self.compare::<R>(plan, new, &mut unwanted);
         self.unwanted = unwanted;
     }
 
@@ -159,70 +209,11 @@ impl ClockWindow {
         if site < sites { sites - site } else { 2 * sites - site }
     }
 
-    /// Visits the index of each rival that a clock is tied with in one replica.
+    /// The replicas in which just one candidate of a clock has the earliest digits. Only a rule with
+    /// rates has them. The clock's `number` may run on round the torus for a batch.
     #[inline(always)]
-    pub fn for_each_tie(
-        &self,
-        plan: &Plan,
-        (site, mv): (usize, usize),
-        replica: usize,
-        mut visit: impl FnMut(usize),
-    ) {
-        let own = &self.wiring.rivals[mv][site * couples(plan, mv)..][..couples(plan, mv)];
-        for (part, rivals) in own.as_flattened().chunks(64).enumerate() {
-            // They are gathered first, since a branch for each could not be predicted.
-            let is_tied = |&ties: &u32| u64::from(!self.differs[ties as usize].bit(replica));
-            let mut tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
-            while tied != 0 {
-                visit(64 * part + tied.trailing_zeros() as usize);
-                tied &= tied - 1;
-            }
-        }
-    }
-
-    /// Counts the ties of move `mv` at each of `sites`. Those between its own candidates count as
-    /// one. Needs the rows within reach after theirs.
-    #[inline(always)]
-    pub fn count_ties<R: Register>(
-        &self,
-        plan: &Plan,
-        sites: Range<usize>,
-        mv: usize,
-        visit: impl FnMut(usize, Exceptions<R>),
-    ) {
-        // With few rivals, a loop over them would cost more than their gates.
-        match (couples(plan, mv), plan.rates[mv] > 1) {
-            (1, false) => self.count_among(plan, sites, (mv, 1, false), visit),
-            (2, false) => self.count_among(plan, sites, (mv, 2, false), visit),
-            (3, false) => self.count_among(plan, sites, (mv, 3, false), visit),
-            (4, false) => self.count_among(plan, sites, (mv, 4, false), visit),
-            (5, false) => self.count_among(plan, sites, (mv, 5, false), visit),
-            (count, is_rated) => self.count_among(plan, sites, (mv, count, is_rated), visit),
-        }
-    }
-
-    #[inline(always)]
-    fn count_among<R: Register>(
-        &self,
-        plan: &Plan,
-        sites: Range<usize>,
-        (mv, count, is_rated): (usize, usize, bool),
-        mut visit: impl FnMut(usize, Exceptions<R>),
-    ) {
-        let differs = &self.differs[..];
-        let rivals = &self.wiring.rivals[mv][sites.start * count..sites.end * count];
-        for (site, own) in sites.zip(rivals.chunks_exact(count)) {
-            let [a, b] = own[0];
-            let mut ties = Exceptions::new(differs[a as usize].load());
-            ties.take(differs[b as usize].load());
-            for &[a, b] in &own[1..] {
-                ties.take(differs[a as usize].load());
-                ties.take(differs[b as usize].load());
-            }
-            if is_rated {
-                ties.take(self.clocks_from(plan, site, mv)[1 + plan.digits].load());
-            }
-            visit(site, ties);
-        }
+    pub fn alone(&self, plan: &Plan, number: usize) -> &Word {
+        let start = number * clock_words(plan);
+        &self.clocks[start.checked_sub(self.clocks.len()).unwrap_or(start) + 1 + plan.digits]
     }
 }

@@ -1,12 +1,18 @@
 //! Keeps of a block's times only what matters: which of each pair is earlier.
+//!
+//! The rows of the first reach serve only as rivals. Comparisons start after them and go once round
+//! the lattice. The rows after that are *repeats*, and are copied.
 
 use std::ops::Range;
 
 use super::clock_window::ClockWindow;
+use super::contests::Order;
+use super::tie_words::TieWords;
 use super::ties::Ties;
-use super::times::{Exceptions, Times};
+use super::times::Times;
 use crate::simulate::sliced::memory::zeroed;
 use crate::simulate::sliced::plan::Plan;
+use crate::simulate::sliced::share::Spacing;
 use crate::simulate::vector::{Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
@@ -18,7 +24,8 @@ const SPARE_WORDS: usize = 1 << 19;
 /// Of a long lattice only the first `margin` rows and the latest are held, so that memory does not
 /// grow with its length: a change almost never travels further back than that.
 pub struct Comparisons {
-    earlier: Vec<Word>,
+    /// Held apart if the plan is halved.
+    pub earlier: Vec<Word>,
     row_words: usize,
     margin: usize,
     capacity: usize,
@@ -37,9 +44,9 @@ impl Comparisons {
         let Plan { layout, reach, .. } = plan;
         let row_words = layout.layer_cells() * plan.pairs();
         let margin = plan.row(lookback * layout.chunk_layers + reach);
-        let tile = (plan.tile_chunks + 1) * layout.chunk_layers + reach;
+        let tile = (plan.tile_chunks + 1) * layout.chunk_layers + 2 * reach;
         let spare = (4 * margin).min(SPARE_WORDS / row_words.max(1));
-        (row_words, margin, plan.row(layout.layers() + reach).min(2 * margin + tile + spare))
+        (row_words, margin, repeats(plan).end.min(2 * margin + tile + spare))
     }
 
     /// Holds enough to sweep `lookback` chunks before a tile.
@@ -58,16 +65,16 @@ impl Comparisons {
         (self.drawn, self.dropped) = (0, 0);
     }
 
-    /// The comparisons that `layers` take part in, from their first cell on, if they are still held.
+    /// The first word of `layers`, if all comparisons that they take part in are still held.
     #[inline(always)]
-    pub fn around(&self, plan: &Plan, layers: &Range<usize>) -> Option<&[Word]> {
+    pub fn find(&self, plan: &Plan, layers: &Range<usize>) -> Option<usize> {
         let rows = plan.row(layers.start)..plan.row(layers.end + plan.reach);
-        let start = match rows.start {
+        let held = match rows.start {
             start if self.dropped == 0 || rows.end <= self.margin => start,
             start if start >= self.margin + self.dropped => start - self.dropped,
             _ => return None,
         };
-        Some(&self.earlier[start * self.row_words..][..rows.len() * self.row_words])
+        Some(held * self.row_words)
     }
 
     /// Makes all comparisons that the layers before `end` take part in.
@@ -80,24 +87,31 @@ impl Comparisons {
         (window, times): (&mut ClockWindow, &mut Times<R>),
         watch: &Watch,
     ) -> Result<()> {
-        let Plan { layout, reach, .. } = plan;
-        let (last, wanted) = (plan.row(layout.layers() + reach), plan.row(end + 2 * reach));
-        let end = wanted.min(last);
-        self.make_room(end);
-        while self.drawn < end {
+        let (reach, repeats) = (plan.reach, repeats(plan));
+        let (last, wanted) = (repeats.start + reach, plan.row(end + 2 * reach));
+        let fresh = if TieWords::keeps_first(plan) { repeats.start } else { last };
+        self.make_room(plan, if wanted < last { wanted } else { repeats.end });
+        while self.drawn < wanted.min(last) {
             watch.check()?;
-            let rows = self.drawn..end.min(self.drawn + window.batch);
+            let stage = [reach, fresh].into_iter().find(|&end| self.drawn < end).unwrap_or(last);
+            let rows = self.drawn..wanted.min(stage).min(self.drawn + window.batch);
             self.drawn = rows.end;
-            window.draw(plan, rows.clone(), times);
-            // The rows before the first layer serve only as its rivals.
-            let from_first_layer = |lag: usize| {
-                let row = |row: usize| row.max(plan.row(lag)) - lag;
-                row(rows.start)..row(rows.end)
-            };
-            let (new, complete) = (from_first_layer(0), from_first_layer(*reach));
-            window.compare::<R>(plan, new.clone(), self.rows_from(new.start));
+            if rows.start < reach {
+                window.draw(plan, rows, times);
+                continue;
+            } else if rows.start < fresh {
+                let first = (rows.start - self.dropped) * self.row_words;
+                let order = Order { words: &mut self.earlier, is_apart: plan.is_halved, first };
+                window.draw_and_compare(plan, rows.clone(), times, order);
+                if fresh < last {
+                    window.keep_first_ties(plan, rows.clone());
+                }
+            } else {
+                window.repeat_first_ties(plan, rows.clone());
+            }
+            let lagging = |row: usize| row.max(2 * reach) - reach;
             let ties = Ties { plan, window, late: times.late };
-            vectorised!(R, self.break_ties::<R>(ties, complete));
+            vectorised!(R, self.break_ties::<R>(ties, lagging(rows.start)..lagging(rows.end)));
             if self.drawn == last {
                 self.close_ring(plan);
             }
@@ -109,78 +123,101 @@ impl Comparisons {
     fn break_ties<R: Register>(&mut self, ties: Ties, rows: Range<usize>) {
         let Ties { plan, window, .. } = ties;
         let first = window.first_site(plan, rows.start);
-        for mv in 0..plan.moves() {
-            window.count_ties::<R>(
-                plan,
-                first..first + rows.len() * plan.layout.spots.len(),
-                mv,
-                #[inline(always)]
-                |site, Exceptions { at_most_one, .. }| {
-                    if (!at_most_one).any() {
-                        self.overrule::<R>(
-                            &ties,
-                            (rows.start, site - first, mv),
-                            site,
-                            &(!at_most_one).word(),
-                        );
-                    }
-                },
-            );
-        }
-        let words = rows.len() * self.row_words;
-        plan.layout.wrap_within(&mut self.rows_from(rows.start)[..words], plan.pairs());
+        let clocks =
+            first * plan.moves()..(first + rows.len() * plan.layout.spots.len()) * plan.moves();
+        let (start, is_rated) = (clocks.start, plan.greatest_rate > 1);
+        window.ties.count::<R>(
+            clocks,
+            1,
+            #[inline(always)]
+            |index, mut count| {
+                // Those between a clock's own candidates count as one.
+                if is_rated {
+                    count.take(window.alone(plan, start + index).load());
+                }
+                let crowded = !count.at_most_one;
+                if crowded.any() {
+                    self.overrule::<R>(&ties, (rows.start, first), index, &crowded.word());
+                }
+            },
+        );
+        self.wrap(plan, rows.start - self.dropped..rows.end - self.dropped);
     }
 
+    /// `index` counts the clocks from the start of `row`, which is at site `first` of the window.
     #[cold]
     #[inline(never)]
     fn overrule<R: Register>(
         &mut self,
         ties: &Ties,
-        (row, index, mv): (usize, usize, usize),
-        site: usize,
+        (row, first): (usize, usize),
+        index: usize,
         crowded: &Word,
     ) {
-        let (plan, clock) = (ties.plan, ties.clock(row, index, mv));
+        let (plan, moves) = (ties.plan, ties.plan.moves());
+        let clock = ties.clock(row, index / moves, index % moves);
+        let spacing = Spacing::new(plan.is_halved, self.earlier.len());
         vectorised!(
             R,
             ties.overrule::<R>(
                 clock,
-                site,
+                first + index / moves,
                 crowded,
                 #[inline(always)]
                 |row, word, replica, is_earlier| {
-                    // The rows after the last layer stand for the first layers.
-                    let held = match row.checked_sub(plan.row(plan.layout.layers())) {
-                        Some(beyond) => plan.row(beyond % plan.layout.layers()),
-                        None => row - self.dropped,
-                    };
-                    self.earlier[held * self.row_words + word].set_bit(replica, is_earlier);
+                    let is_repeat = row >= repeats(plan).start;
+                    let held = if is_repeat { original(plan, row) } else { row - self.dropped };
+                    let word = held * self.row_words + word;
+                    spacing.set_bit(&mut self.earlier, word, replica, is_earlier);
                 }
             )
         );
     }
 
-    /// The first layers have all their ties only now, and the rows after the last repeat them.
+    /// The first rows have all their ties only now, and can be repeated.
     fn close_ring(&mut self, plan: &Plan) {
-        let size = self.row_words;
-        for layer in 0..plan.reach {
-            let original = plan.row(layer % plan.layout.layers()) * size;
-            let ghost = (plan.row(plan.layout.layers() + layer) - self.dropped) * size;
-            plan.layout.wrap_within(&mut self.earlier[original..][..size], plan.pairs());
-            self.earlier.copy_within(original..original + size, ghost);
+        let (first, count) = (plan.reach, plan.layout.layers());
+        self.wrap(plan, first..first + count.min(plan.reach));
+        for row in repeats(plan).step_by(count) {
+            let rows = count.min(repeats(plan).end - row);
+            self.copy(plan, first..first + rows, row - self.dropped);
         }
     }
 
-    fn make_room(&mut self, end: usize) {
+    fn make_room(&mut self, plan: &Plan, end: usize) {
         if end - self.dropped > self.capacity {
-            let (held, size) = (self.drawn - self.dropped, self.row_words);
-            self.earlier.copy_within((held - self.margin) * size..held * size, self.margin * size);
+            let held = self.drawn - self.dropped;
+            self.copy(plan, held - self.margin..held, self.margin);
             self.dropped = self.drawn - 2 * self.margin;
         }
     }
 
+    /// Renews the ghosts within some of the rows that are held.
     #[inline(always)]
-    fn rows_from(&mut self, row: usize) -> &mut [Word] {
-        &mut self.earlier[(row - self.dropped) * self.row_words..]
+    fn wrap(&mut self, plan: &Plan, held: Range<usize>) {
+        for share in plan.shares() {
+            let size = self.row_words * share.halves();
+            let rows = &mut share.of(&mut self.earlier)[held.start * size..held.end * size];
+            plan.layout.wrap_within(rows, plan.pairs() * share.halves());
+        }
     }
+
+    fn copy(&mut self, plan: &Plan, held: Range<usize>, to: usize) {
+        for share in plan.shares() {
+            let size = self.row_words * share.halves();
+            share.of(&mut self.earlier).copy_within(held.start * size..held.end * size, to * size);
+        }
+    }
+}
+
+/// They end with the last row that a layer reads.
+#[inline(always)]
+fn repeats(plan: &Plan) -> Range<usize> {
+    plan.reach + plan.layout.layers()..plan.row(plan.layout.layers() + plan.reach)
+}
+
+/// The row in which the comparisons of a repeat were made.
+#[inline(always)]
+fn original(plan: &Plan, row: usize) -> usize {
+    plan.reach + (row - plan.reach) % plan.layout.layers()
 }

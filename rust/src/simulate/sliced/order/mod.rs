@@ -2,7 +2,9 @@
 
 pub mod clock_window;
 pub mod comparisons;
-mod strip;
+mod contests;
+
+mod tie_words;
 pub mod ties;
 pub mod times;
 mod wiring;

@@ -60,9 +60,8 @@ impl Ties<'_> {
             #[inline(always)]
             |replica| {
                 let own = self.own_late_digits(clock, replica);
-                self.window.for_each_tie(
-                    self.plan,
-                    (site, clock.mv),
+                self.window.ties.for_each(
+                    site * self.plan.moves() + clock.mv,
                     replica,
                     #[inline(always)]
                     |index| {
@@ -115,7 +114,7 @@ impl Ties<'_> {
         let plan = self.plan;
         let is_alone = plan.greatest_rate == 1 || self.words(clock)[1 + plan.digits].bit(replica);
         let (mut count, mut last) = (0, 0);
-        self.window.for_each_tie(plan, (self.site(clock), clock.mv), replica, |index| {
+        self.window.ties.for_each(self.site(clock) * plan.moves() + clock.mv, replica, |index| {
             (count, last) = (count + 1, index);
         });
         (is_alone && count == 1).then(|| plan.rivalry.rivals[clock.mv][last])

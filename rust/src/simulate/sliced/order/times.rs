@@ -27,15 +27,15 @@ macro_rules! with_digits {
 }
 pub(super) use with_digits;
 
-/// Calls `step` with 1 to `digits`. The calls are written out, since the compiler would keep a loop.
+/// Calls `step` with each index below `count`, and not in a loop, which the compiler would keep.
 #[inline(always)]
-fn for_each_place(digits: usize, mut step: impl FnMut(usize)) {
-    macro_rules! written_out {
-        ($($place:literal)*) => { $(if $place <= digits { step($place) })* };
+fn written_out(count: usize, mut step: impl FnMut(usize)) {
+    macro_rules! steps {
+        ($($index:literal)*) => { $(if (0..count).contains(&$index) { step($index) })* };
     }
-    written_out!(1 2 3 4 5 6 7 8 9 10 11 12);
-    for place in 13..digits + 1 {
-        step(place);
+    steps!(0 1 2 3 4 5 6 7 8 9 10 11);
+    for index in 12..count {
+        step(index);
     }
 }
 
@@ -50,7 +50,7 @@ pub struct Times<R: Register> {
     pub late: LateDigits,
     start: Generator<R>,
     generator: Generator<R>,
-    layers_left: usize,
+    sites_left: usize,
 }
 
 impl<R: Register> Times<R> {
@@ -58,24 +58,23 @@ impl<R: Register> Times<R> {
     #[inline(always)]
     pub fn new(mut generator: Generator<R>) -> Self {
         let late = LateDigits(generator.draw().word().0[0]);
-        Self { late, start: generator, generator, layers_left: 0 }
+        Self { late, start: generator, generator, sites_left: 0 }
     }
 
     pub fn restart(&mut self) {
-        self.layers_left = 0;
+        self.sites_left = 0;
     }
 
-    /// Fills `words` with the clocks of the next `layers` layers.
+    /// Fills `words` with the clocks of the next `sites` sites.
     #[inline(always)]
-    pub fn draw(&mut self, plan: &Plan, digits: usize, mut layers: usize, mut words: &mut [Word]) {
+    pub fn draw(&mut self, plan: &Plan, digits: usize, mut sites: usize, mut words: &mut [Word]) {
         let size = clock_words(plan);
-        let layer_words = plan.layout.spots.len() * plan.moves() * size;
-        while layers > 0 {
-            if self.layers_left == 0 {
-                (self.generator, self.layers_left) = (self.start, plan.layout.layers());
+        while sites > 0 {
+            if self.sites_left == 0 {
+                (self.generator, self.sites_left) = (self.start, plan.layout.lattice.sites());
             }
-            let count = layers.min(self.layers_left);
-            let (clocks, rest) = words.split_at_mut(count * layer_words);
+            let count = sites.min(self.sites_left);
+            let (clocks, rest) = words.split_at_mut(count * plan.moves() * size);
             // A local copy stays in registers.
             let mut generator = self.generator;
             if plan.greatest_rate == 1 {
@@ -88,7 +87,7 @@ impl<R: Register> Times<R> {
                 }
             }
             self.generator = generator;
-            (words, layers, self.layers_left) = (rest, layers - count, self.layers_left - count);
+            (words, sites, self.sites_left) = (rest, sites - count, self.sites_left - count);
         }
     }
 }
@@ -97,12 +96,12 @@ impl<R: Register> Times<R> {
 #[inline(always)]
 fn draw_uniform<R: Register>(generator: &mut Generator<R>, clock: &mut [Word]) {
     let mut lower = generator.draw();
-    for_each_place(
+    written_out(
         clock.len() - 1,
         #[inline(always)]
         |place| {
             let digit = generator.draw();
-            (clock[place - 1], lower) = ((lower ^ digit).word(), digit);
+            (clock[place], lower) = ((lower ^ digit).word(), digit);
         },
     );
     clock[clock.len() - 1] = lower.word();
@@ -157,7 +156,8 @@ impl<R: Register> Exceptions<R> {
     }
 }
 
-/// Where each of `firsts` is the earlier, and where the digits differ. A tie goes by the coin of `second`.
+/// Finds where each of `firsts` is the earlier, and where the digits differ. A tie goes by the coin
+/// of `second`. `found` gets them an `R` at a time, after the index of the pair and of that part.
 ///
 /// The answer is the digit of `second` at the highest place where they differ. That is the XOR of
 /// its Gray code from the top down to that place.
@@ -165,21 +165,31 @@ impl<R: Register> Exceptions<R> {
 pub fn compare<R: Register, const N: usize>(
     firsts: [&[Word]; N],
     second: &[Word],
-) -> [(Vector<R>, Vector<R>); N] {
-    let mut found = [(second[0].load(), Vector::zero()); N];
-    for_each_place(
-        second.len() - 1,
+    mut found: impl FnMut((usize, usize), R, R),
+) {
+    written_out(
+        size_of::<Word>() / size_of::<R>(),
         #[inline(always)]
-        |place| {
-            let digit = second[place].load().pinned();
-            for ((earlier, differs), first) in found.iter_mut().zip(firsts) {
-                let difference = first[place].load() ^ digit;
-                *earlier = (digit ^ *earlier & !difference).pinned();
-                *differs = (*differs | difference).pinned();
+        |part| {
+            let load = |word: &Word| word.parts::<R>()[part];
+            let mut so_far = [(load(&second[0]), R::zeroed()); N];
+            written_out(
+                second.len() - 1,
+                #[inline(always)]
+                |place| {
+                    let digit = load(&second[1 + place]).pinned();
+                    for ((earlier, differs), first) in so_far.iter_mut().zip(firsts) {
+                        let difference = load(&first[1 + place]).xor(digit);
+                        *earlier = digit.xor(earlier.without(difference)).pinned();
+                        *differs = differs.or(difference).pinned();
+                    }
+                },
+            );
+            for (pair, (earlier, differs)) in so_far.into_iter().enumerate() {
+                found((pair, part), earlier, differs);
             }
         },
     );
-    found
 }
 
 /// The coin of a clock's `time` in one replica.

@@ -3,113 +3,120 @@
 //! With these tables the inner loops know nothing of the lattice's shape. They run on round the
 //! torus for a batch, so no loop has to wrap either.
 
+use super::contests::{Contest, Contests, RowSize};
 use super::times::clock_words;
 use crate::lattice::{Lattice, Offset};
+use crate::simulate::sliced::geometry::orientation::OUTER;
 use crate::simulate::sliced::plan::Plan;
-use crate::work::{Result, Watch, with_room};
+use crate::work::{Result, Watch, collected, with_room};
 
-/// The comparisons of a clock with `N` rivals that were drawn before it. They share its words.
-#[derive(Clone, Copy)]
-pub struct Contest<const N: usize> {
-    /// Where the clocks start.
-    pub second: u32,
-    pub firsts: [u32; N],
-    /// The first of the `N` words for their ties.
-    pub ties: u32,
-}
-
-/// For each group of `N` pairs, the index of the first, and its contest at each site.
-pub type Contests<const N: usize> = Vec<(usize, Vec<Contest<N>>)>;
-
+/// The sites of a row take *turns* to be compared. One at the seam of a ring has rivals at the far
+/// end of the row, and its turn waits until they are drawn.
 pub struct Wiring {
     pub triples: Contests<3>,
     pub doubles: Contests<2>,
     pub singles: Contests<1>,
-    /// For each move, site and two rivals, the words for their ties.
-    pub rivals: Vec<Vec<[u32; 2]>>,
+    /// For each number of a batch's sites that are drawn, the number of turns that can be taken.
+    pub ready: Vec<usize>,
 }
 
 impl Wiring {
     /// At most so many for each site that is listed.
     pub fn bytes(plan: &Plan) -> usize {
-        (5 * plan.pairs() + 2 * plan.moves()) * size_of::<u32>()
+        plan.pairs() * size_of::<Contest<1>>() + size_of::<usize>()
     }
 
-    /// The word after those of the last site stands for no rival.
+    /// The sites that are `listed` are those of the torus, and then those of a batch once more.
     pub fn new(plan: &Plan, torus: Lattice, listed: usize, watch: &Watch) -> Result<Self> {
-        let tables = Tables { plan, torus, listed, watch };
-        let (mut triples, mut doubles, mut singles) = (Vec::new(), Vec::new(), Vec::new());
-        let mut index = 0;
-        for pairs in plan.rivalry.pairs.chunk_by(|a, b| a.second == b.second) {
-            let end = index + pairs.len();
-            while index < end {
-                // Three fill the registers of AVX2, and one those of a narrower unit.
-                index += match end - index {
-                    _ if !plan.backend.has_avx2() => tables.add_contests(index, &mut singles)?,
-                    1 => tables.add_contests(index, &mut singles)?,
-                    2 | 4 => tables.add_contests(index, &mut doubles)?,
-                    _ => tables.add_contests(index, &mut triples)?,
-                };
-            }
-        }
-        let rivals = (0..plan.moves()).map(|mv| tables.rivals(mv)).collect::<Result<_>>()?;
-        Ok(Self { triples, doubles, singles, rivals })
-    }
-}
-
-/// A move's rivals are listed two at a time.
-#[inline(always)]
-pub fn couples(plan: &Plan, mv: usize) -> usize {
-    plan.rivalry.rivals[mv].len().div_ceil(2).max(1)
-}
-
-struct Tables<'a> {
-    plan: &'a Plan,
-    torus: Lattice,
-    listed: usize,
-    watch: &'a Watch,
-}
-
-impl Tables<'_> {
-    /// Returns the number of pairs that it took.
-    fn add_contests<const N: usize>(&self, index: usize, to: &mut Contests<N>) -> Result<usize> {
-        let (plan, pairs) = (self.plan, &self.plan.rivalry.pairs[index..]);
-        let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
-        let table = self.table(1, |site, _| Contest {
-            second: clock(site, pairs[0].second),
-            firsts: std::array::from_fn(|at| {
-                clock(self.near(site, pairs[at].first.shift), pairs[at].first.mv)
-            }),
-            ties: short(site * plan.pairs() + index),
-        })?;
-        to.push((index, table));
-        Ok(N)
-    }
-
-    fn rivals(&self, mv: usize) -> Result<Vec<[u32; 2]>> {
-        let (rivals, pairs) = (&self.plan.rivalry.rivals[mv], self.plan.pairs());
-        self.table(couples(self.plan, mv), |site, couple| {
-            [2 * couple, 2 * couple + 1].map(|index| match rivals.get(index) {
-                Some(rival) => short(self.near(site, rival.compared_at()) * pairs + rival.pair),
-                None => short(self.torus.sites() * pairs),
-            })
+        let (turns, area) = (&turns(plan, torus, watch)?, plan.layout.spots.len());
+        let ready = |drawn: usize| {
+            drawn - drawn % area + turns.partition_point(|turn| turn.waits_for < drawn % area)
+        };
+        Ok(Self {
+            triples: contests(plan, (torus, listed), turns, watch)?,
+            doubles: contests(plan, (torus, listed), turns, watch)?,
+            singles: contests(plan, (torus, listed), turns, watch)?,
+            ready: collected((0..=listed - torus.sites()).map(ready))?,
         })
     }
-
-    fn table<T>(&self, width: usize, entry: impl Fn(usize, usize) -> T) -> Result<Vec<T>> {
-        let mut table = with_room(self.listed * width)?;
-        for site in (0..self.torus.sites()).cycle().take(self.listed) {
-            self.watch.check()?;
-            table.extend((0..width).map(|column| entry(site, column)));
-        }
-        Ok(table)
-    }
-
-    fn near(&self, site: usize, shift: Offset) -> usize {
-        self.torus.site(site, shift).expect("a torus has no end")
-    }
 }
 
-fn short(index: usize) -> u32 {
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    /// The last site of the row that it needs.
+    waits_for: usize,
+    site: usize,
+}
+
+fn turns(plan: &Plan, torus: Lattice, watch: &Watch) -> Result<Vec<Turn>> {
+    let mut turns = with_room(plan.layout.spots.len())?;
+    for site in 0..plan.layout.spots.len() {
+        watch.check()?;
+        let shifts = plan.rivalry.pairs.iter().map(|pair| pair.first.shift);
+        let in_row = shifts.filter(|shift| shift[OUTER] == 0).map(|shift| near(torus, site, shift));
+        turns.push(Turn { waits_for: in_row.fold(site, usize::max), site });
+    }
+    turns.sort_unstable();
+    Ok(turns)
+}
+
+fn contests<const N: usize>(
+    plan: &Plan,
+    (torus, listed): (Lattice, usize),
+    turns: &[Turn],
+    watch: &Watch,
+) -> Result<Contests<N>> {
+    let (layout, firsts) = (&plan.layout, first_pairs(plan, N));
+    let size = RowSize { sites: turns.len(), words: layout.layer_cells() * plan.pairs() };
+    let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
+    let list = table(listed, firsts.len(), watch, |turn, column| {
+        let (row, spot) = (turn / size.sites, turns[turn % size.sites].site);
+        let site = (row * size.sites + spot) % torus.sites();
+        let (index, pairs) = (firsts[column], &plan.rivalry.pairs[firsts[column]..]);
+        Contest {
+            second: clock(site, pairs[0].second),
+            firsts: std::array::from_fn(|at| {
+                clock(near(torus, site, pairs[at].first.shift), pairs[at].first.mv)
+            }),
+            ties: short(site * plan.pairs() + index),
+            order: short(row * size.words + layout.spots[spot] * plan.pairs() + index),
+        }
+    })?;
+    Ok(Contests::new(list, firsts.len(), size))
+}
+
+/// The first pair of each contest that has `size` pairs. A pair is left alone only if it must be.
+fn first_pairs(plan: &Plan, size: usize) -> Vec<usize> {
+    let (mut firsts, mut index) = (Vec::new(), 0);
+    for pairs in plan.rivalry.pairs.chunk_by(|a, b| a.second == b.second) {
+        let end = index + pairs.len();
+        while index < end {
+            let taken = if end - index == 4 { 2 } else { (end - index).min(3) };
+            firsts.extend((taken == size).then_some(index));
+            index += taken;
+        }
+    }
+    firsts
+}
+
+pub fn table<T>(
+    rows: usize,
+    columns: usize,
+    watch: &Watch,
+    entry: impl Fn(usize, usize) -> T,
+) -> Result<Vec<T>> {
+    let mut table = with_room(rows * columns)?;
+    for row in 0..rows {
+        watch.check()?;
+        table.extend((0..columns).map(|column| entry(row, column)));
+    }
+    Ok(table)
+}
+
+pub fn near(torus: Lattice, site: usize, shift: Offset) -> usize {
+    torus.site(site, shift).expect("a torus has no end")
+}
+
+pub fn short(index: usize) -> u32 {
     u32::try_from(index).expect("no row is hundreds of gigabytes")
 }

@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::fits::fits_everywhere;
 use crate::lattice::Offset;
 use crate::simulate::sliced::circuit::builder::{Bits, Builder};
-use crate::simulate::sliced::circuit::program::OUTPUT;
+use crate::simulate::sliced::circuit::program::{Grain, OUTPUT};
 use crate::simulate::sliced::circuit::routine::Routine;
 use crate::simulate::sliced::geometry::rivals::{Neighbour, fillers};
 use crate::simulate::sliced::plan::Plan;
@@ -23,59 +24,60 @@ const INITIAL: usize = 2;
 /// For each cell and move, all ones unless the move would cross an open end.
 const FITS: usize = 3;
 
-/// A way to go through a run of sites and decide each anew.
+/// A way to go through the sites and decide each anew.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sweep {
     /// Rises, and takes it that every move ahead happens. Of all guesses this settles soonest: the
     /// moves that are earlier than all their rivals are right at once, and so are those they block.
     First,
-    Rising,
-    Falling,
-    /// Falls, and ends the work of a screened rule.
-    Second,
+    /// Reports whether it changed anything.
+    Watchful { rising: bool },
+    /// Spares itself the report.
+    Blind { rising: bool },
 }
 
 impl Sweep {
-    pub const ALL: [Self; 4] = [Self::First, Self::Rising, Self::Falling, Self::Second];
-
-    /// The sweeps that are repeated report the changes that they make.
     pub fn routine(self, plan: &Plan) -> Routine {
-        let cells = plan.layout.strides[plan.layout.run_axis] as isize * self.direction();
-        let strides =
-            [plan.moves(), plan.pairs(), 1, plan.moves()].map(|words| words as isize * cells);
-        Routine::new(strides, plan.backend, |circuit| {
-            for step in 0..plan.moves() {
-                let own = if self.direction() < 0 { plan.moves() - 1 - step } else { step };
-                let attempt = Attempt { plan, own, sweep: self, occupied: FxHashMap::default() };
-                let happens = attempt.happens(circuit);
+        let (layout, moves) = (&plan.layout, plan.moves());
+        let cells = layout.strides[layout.step_axis()] as isize * self.direction();
+        let strides = [moves, plan.pairs(), 1, moves].map(|words| words as isize * cells);
+        let clocks = layout.step_sites().len() * moves;
+        let grain = Grain::new(plan.is_halved, [true, true, false, false]);
+        Routine::new(strides, grain, plan.backend, |circuit| {
+            for turn in 0..clocks {
+                let clock = if self.is_rising() { turn } else { clocks - 1 - turn };
+                let (site, own, occupied) = (clock / moves, clock % moves, FxHashMap::default());
+                let happens = Attempt { plan, site, own, sweep: self, occupied }.happens(circuit);
                 if self.reports() {
-                    let before = circuit.load(HAPPENED, own as isize);
+                    let before = circuit.load(HAPPENED, clock as isize);
                     let change = circuit.xor(before, happens);
                     circuit.report(change);
                 }
-                circuit.store(own as isize, happens);
+                circuit.store(clock as isize, happens);
             }
         })
     }
 
     pub fn reports(self) -> bool {
-        matches!(self, Self::Rising | Self::Falling)
+        matches!(self, Self::Watchful { .. })
     }
 
-    pub fn direction(self) -> isize {
-        if matches!(self, Self::First | Self::Rising) { 1 } else { -1 }
+    pub fn is_rising(self) -> bool {
+        match self {
+            Self::First => true,
+            Self::Watchful { rising } | Self::Blind { rising } => rising,
+        }
+    }
+
+    fn direction(self) -> isize {
+        if self.is_rising() { 1 } else { -1 }
     }
 }
 
-/// Whether move `own` has a place at every site.
-pub fn fits_everywhere(plan: &Plan, own: usize) -> bool {
-    let (lattice, extent) = (plan.layout.lattice, plan.oriented.moves[own].extent());
-    (0..extent.len()).all(|axis| lattice.places(axis, extent[axis]) == lattice.shape[axis])
-}
-
-/// The circuit of one move.
+/// The circuit of one move, at one site of a step.
 struct Attempt<'a> {
     plan: &'a Plan,
+    site: usize,
     own: usize,
     sweep: Sweep,
     occupied: FxHashMap<Offset, Bits>,
@@ -91,7 +93,7 @@ impl Attempt<'_> {
         let blocked = circuit.or(by_set, by_site);
         let fits = match fits_everywhere(self.plan, self.own) {
             true => Bits::ALL,
-            false => circuit.load(FITS, self.own as isize),
+            false => circuit.load(FITS, self.own_word()),
         };
         circuit.and(fits, !blocked)
     }
@@ -121,33 +123,55 @@ impl Attempt<'_> {
     fn any_occupied(&self, circuit: &mut Builder, sites: &[Offset]) -> Bits {
         let Plan { system, oriented, layout, .. } = self.plan;
         let may_start_so = |site: &&Offset| !system.initial.is_empty() && oriented.spans(**site);
-        let at_start = circuit.any(sites.iter().filter(may_start_so), |circuit, &site| {
-            circuit.load(INITIAL, layout.distance(site))
-        });
+        let cells = sites.iter().filter(may_start_so).filter_map(|&x| layout.locate(self.site, x));
+        let at_start = circuit.any(cells, |circuit, cell| circuit.load(INITIAL, cell));
+        let fillers = fillers(&oriented.moves, self.own, sites).into_iter();
+        let mut rivals = Vec::from_iter(fillers.filter_map(|clock| self.words_of(clock)));
         // Those that the sweep has just decided come last, so that little has to wait for them.
-        let mut rivals = Vec::from_iter(fillers(&oriented.moves, self.own, sites));
-        rivals.sort_by_key(|rival| {
-            let cells = layout.distance(rival.shift) * self.sweep.direction();
-            (cells <= 0, cells)
-        });
+        rivals.sort_by_key(|rival| (self.lead(rival) < 0, self.lead(rival)));
         let since = circuit.any(rivals, |circuit, rival| self.came_before(circuit, rival));
         circuit.or(at_start, since)
     }
 
-    /// Whether `clock` happened and was earlier.
-    fn came_before(&self, circuit: &mut Builder, clock: Neighbour) -> Bits {
-        let plan = self.plan;
-        let Some(rival) = plan.rivalry.find(self.own, clock) else { return Bits::NONE };
-        let word =
-            |shift, width, index| plan.layout.distance(shift) * width as isize + index as isize;
+    /// Whether `rival` happened and was earlier.
+    fn came_before(&self, circuit: &mut Builder, rival: RivalWords) -> Bits {
         let happened = match self.sweep {
-            Sweep::First if rival.is_second => Bits::ALL,
-            _ => circuit.load(HAPPENED, word(clock.shift, plan.moves(), clock.mv)),
+            Sweep::First if self.lead(&rival) > 0 => Bits::ALL,
+            _ => circuit.load(HAPPENED, rival.happened),
         };
-        let first_is_earlier =
-            circuit.load(EARLIER, word(rival.compared_at(), plan.pairs(), rival.pair));
+        let first_is_earlier = circuit.load(EARLIER, rival.earlier);
         circuit.and(happened, first_is_earlier.negated_if(rival.is_second))
     }
+
+    /// There are none for a clock that the lattice has no room for.
+    fn words_of(&self, clock: Neighbour) -> Option<RivalWords> {
+        let plan = self.plan;
+        let rival = plan.rivalry.find(self.own, clock)?;
+        let word = |shift, width, index| {
+            Some(plan.layout.locate(self.site, shift)? * width as isize + index as isize)
+        };
+        Some(RivalWords {
+            happened: word(clock.shift, plan.moves(), clock.mv)?,
+            earlier: word(rival.compared_at(), plan.pairs(), rival.pair)?,
+            is_second: rival.is_second,
+        })
+    }
+
+    /// How far `rival` is ahead in the sweep.
+    fn lead(&self, rival: &RivalWords) -> isize {
+        (rival.happened - self.own_word()) * self.sweep.direction()
+    }
+
+    fn own_word(&self) -> isize {
+        (self.site * self.plan.moves() + self.own) as isize
+    }
+}
+
+/// Where a step finds a rival's outcome, and its comparison.
+struct RivalWords {
+    happened: isize,
+    earlier: isize,
+    is_second: bool,
 }
 
 fn commonest(sets: &[Vec<Offset>]) -> Option<Offset> {

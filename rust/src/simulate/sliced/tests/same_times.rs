@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::reference::{Replica, slow_block};
 use super::systems::{
-    BOUNDARIES, along, any_screened_system, any_system, empty, plan, riviera, rod,
+    BOUNDARIES, SEED, along, any_screened_system, any_system, empty, plan, riviera, rod,
 };
 use crate::lattice::Boundary::{Open, Ring};
 use crate::rule::Move;
@@ -29,15 +29,18 @@ fn check(plan: Plan) -> usize {
     for backend in Backend::available() {
         engine.0.backend = backend;
         let space = &mut engine.workspace(watch).unwrap();
-        // Block 0 leaves the workspace dirty for block 1.
-        engine.run(0, REPLICAS, space, watch).unwrap();
+        // Other blocks leave the workspace dirty, and have taught it how many sweeps to do blind.
+        for other in 2..if is_small { 12 } else { 3 } {
+            engine.run(other, REPLICAS, space, watch).unwrap();
+        }
         let ending = engine.run(1, REPLICAS, space, watch).unwrap();
         for (replica, Replica { sites, .. }) in replicas.clone().zip(&expected) {
             let found = ending.sites.iter().map(|site| u8::from(site.bit(replica)));
             assert_eq!(&Vec::from_iter(found), sites, "{}, replica {replica}", backend.name());
         }
         let counts = [ending.occupied, ending.moves].concat();
-        assert_eq!(counts.len(), expected[0].counts.len());
+        let unwanted = if engine.0.schedule.count_moves { 0 } else { engine.0.moves() };
+        assert_eq!(counts.len() + unwanted, expected[0].counts.len());
         for (index, found) in counts.iter().enumerate().filter(|_| is_small) {
             let total: u64 = expected.iter().rev().take(64).map(|x| x.counts[index]).sum();
             assert_eq!(found.0[batch], total, "{}, count {index}", backend.name());
@@ -135,6 +138,19 @@ fn check_in_every_way(system: &System, lookback: usize, until: Option<u128>) {
             schedule: Schedule { count_moves: true, ..Schedule::default() },
             ..plan(system, digits, None)
         });
+        // With nothing to count, a grid may be settled half a block at a time.
+        for steps_by_layer in [false, true] {
+            let (bare, backend) = (Schedule::default(), Backend::available()[0]);
+            let step_terms = if steps_by_layer { 20_000 } else { 0 };
+            let plan = Plan::with_steps(system, SEED, &bare, backend, step_terms);
+            check(Plan {
+                digits: digits.unwrap_or(plan.digits),
+                is_halved: plan.layout.spots.len() > 1,
+                lookback,
+                tile_chunks: 1 + 2 * lookback,
+                ..plan
+            });
+        }
     }
 }
 

@@ -1,0 +1,134 @@
+//! Which pairs of the window's clocks have the same early digits.
+
+use std::ops::Range;
+
+use super::times::Exceptions;
+use super::wiring::{near, short, table};
+use crate::lattice::Lattice;
+use crate::simulate::sliced::memory::zeroed;
+use crate::simulate::sliced::plan::Plan;
+use crate::simulate::vector::{Register, Word};
+use crate::work::{Result, Watch};
+
+pub struct TieWords {
+    /// For each site and pair, the replicas without a tie. A last word stands for no rival.
+    differs: Box<[Word]>,
+    /// For each clock, the indices of its words among those, two at a time.
+    rivals: Vec<[u32; 2]>,
+    /// How many of those each clock has.
+    couples: usize,
+    /// The words of the first rows that were compared, if they are kept.
+    first: Vec<Word>,
+}
+
+impl TieWords {
+    /// For a window of so many `sites`, of which some are `listed` twice.
+    pub fn bytes(plan: &Plan, sites: usize, listed: usize) -> usize {
+        (sites * plan.pairs() + first_words(plan)) * size_of::<Word>()
+            + listed * plan.moves() * couples(plan) * size_of::<[u32; 2]>()
+    }
+
+    pub fn new(plan: &Plan, torus: Lattice, listed: usize, watch: &Watch) -> Result<Self> {
+        let (no_rival, couples) = (torus.sites() * plan.pairs(), couples(plan));
+        let mut differs = zeroed(no_rival + 1, watch)?.into_boxed_slice();
+        differs[no_rival] = Word::ONES;
+        let rivals = table(listed, plan.moves() * couples, watch, |site, column| {
+            let (rivals, first) = (&plan.rivalry.rivals[column / couples], 2 * (column % couples));
+            [first, first + 1].map(|index| {
+                let word = rivals.get(index).map_or(no_rival, |rival| {
+                    near(torus, site % torus.sites(), rival.compared_at()) * plan.pairs()
+                        + rival.pair
+                });
+                assert!(word < differs.len());
+                short(word)
+            })
+        })?;
+        Ok(Self { differs, rivals, couples, first: zeroed(first_words(plan), watch)? })
+    }
+
+    /// Whether those of the first rows are kept, so that their repeats need not be drawn. With rates
+    /// that will not do, since it then takes the clocks themselves to break a tie.
+    #[inline(always)]
+    pub fn keeps_first(plan: &Plan) -> bool {
+        plan.greatest_rate == 1 && plan.reach <= plan.layout.layers()
+    }
+
+    #[inline(always)]
+    pub fn words(&mut self) -> &mut [Word] {
+        &mut self.differs
+    }
+
+    /// The words of the row that starts at `site`, and those that are kept of the `nth` first row.
+    pub fn held_and_kept(&mut self, plan: &Plan, site: usize, nth: usize) -> [&mut [Word]; 2] {
+        let size = plan.layout.spots.len() * plan.pairs();
+        [&mut self.differs[site * plan.pairs()..][..size], &mut self.first[nth * size..][..size]]
+    }
+
+    /// Visits the index of each rival that a clock is tied with in one replica.
+    #[inline(always)]
+    pub fn for_each(&self, clock: usize, replica: usize, mut visit: impl FnMut(usize)) {
+        let own = &self.rivals[clock * self.couples..][..self.couples];
+        for (part, rivals) in own.as_flattened().chunks(64).enumerate() {
+            // They are gathered first, since a branch for each could not be predicted.
+            let is_tied = |&ties: &u32| u64::from(!self.differs[ties as usize].bit(replica));
+            let mut tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
+            while tied != 0 {
+                visit(64 * part + tied.trailing_zeros() as usize);
+                tied &= tied - 1;
+            }
+        }
+    }
+
+    /// Counts the ties of every `step`th of `clocks`, which are numbered site by site. `visit` gets
+    /// the number of its earlier calls too. Needs the rows within reach after theirs.
+    #[inline(always)]
+    pub fn count<R: Register>(
+        &self,
+        clocks: Range<usize>,
+        step: usize,
+        visit: impl FnMut(usize, Exceptions<R>),
+    ) {
+        // With few rivals, a loop over them would cost more than their gates.
+        match self.couples {
+            1 => self.count_among(1, clocks, step, visit),
+            2 => self.count_among(2, clocks, step, visit),
+            3 => self.count_among(3, clocks, step, visit),
+            4 => self.count_among(4, clocks, step, visit),
+            5 => self.count_among(5, clocks, step, visit),
+            couples => self.count_among(couples, clocks, step, visit),
+        }
+    }
+
+    #[inline(always)]
+    fn count_among<R: Register>(
+        &self,
+        couples: usize,
+        clocks: Range<usize>,
+        step: usize,
+        mut visit: impl FnMut(usize, Exceptions<R>),
+    ) {
+        let all = &self.differs[..];
+        // SAFETY: the indices come from `rivals`. `new` checked each, and neither list changes size.
+        let differs = |word: u32| unsafe { all.get_unchecked(word as usize) };
+        let rivals = &self.rivals[clocks.start * couples..clocks.end * couples];
+        for (index, own) in rivals.chunks_exact(couples).step_by(step).enumerate() {
+            let [a, b] = own[0];
+            let mut ties = Exceptions::new(differs(a).load());
+            ties.take(differs(b).load());
+            for &[a, b] in &own[1..] {
+                ties.take(differs(a).load());
+                ties.take(differs(b).load());
+            }
+            visit(index, ties);
+        }
+    }
+}
+
+fn couples(plan: &Plan) -> usize {
+    plan.rivalry.rivals.iter().map(|rivals| rivals.len().div_ceil(2)).fold(1, usize::max)
+}
+
+fn first_words(plan: &Plan) -> usize {
+    let rows = if TieWords::keeps_first(plan) { plan.reach } else { 0 };
+    rows * plan.layout.spots.len() * plan.pairs()
+}

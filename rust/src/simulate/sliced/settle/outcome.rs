@@ -1,0 +1,147 @@
+//! Finds which moves happen, as the fixed point of "not blocked by earlier moves that happened".
+//!
+//! A move depends only on earlier moves, so the fixed point is unique, and sweeps in any order
+//! reach it from any start. What is chosen here bears on the speed alone.
+
+use std::ops::Range;
+
+use super::blocking::Sweep;
+use super::sweeps::{Given, Sweeper};
+use crate::simulate::sliced::plan::Plan;
+use crate::simulate::vector::Word;
+use crate::work::{Result, Watch};
+
+/// It takes this many tiles to add or drop a blind sweep.
+const VOTES: usize = 4;
+
+pub struct Outcome {
+    sweeper: Sweeper,
+    /// For each share, the chunks that may disagree with their neighbours.
+    stale: [Vec<bool>; 2],
+    /// The first sweeps change nearly every chunk, and need not report it. Past tiles tell how many.
+    blind_votes: usize,
+}
+
+impl Outcome {
+    pub fn bytes(plan: &Plan) -> usize {
+        Sweeper::bytes(plan)
+    }
+
+    pub fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
+        let stale = std::array::from_fn(|_| vec![false; plan.layout.chunks]);
+        Ok(Self { sweeper: Sweeper::new(plan, watch)?, stale, blind_votes: 0 })
+    }
+
+    /// For each cell and move, the replicas in which it happened. Held apart if the plan is halved.
+    pub fn happened(&mut self) -> &mut [Word] {
+        &mut self.sweeper.happened
+    }
+
+    pub fn is_settled(&self) -> bool {
+        !self.stale.iter().any(|stale| stale.contains(&true))
+    }
+
+    /// Settles a new tile, whatever it held, and with it the chunks `around` it. Those may run on
+    /// round the ring. A chunk whose comparisons are not at hand is left stale.
+    #[inline(always)]
+    pub fn settle(&mut self, tile: Range<usize>, around: Range<usize>, given: Given) -> Result<()> {
+        let (size, blind) = (tile.len(), self.blind_votes / VOTES);
+        if given.plan.is_screened {
+            self.begin_screened(tile, given)?;
+        } else {
+            self.begin(tile, around.clone(), blind, given)?;
+        }
+        let mut second = 0;
+        for count in 0.. {
+            match self.sweep_stale(around.clone(), is_rising(blind + count), given)? {
+                0 => break,
+                swept if count == 1 => second = swept,
+                _ => {}
+            }
+        }
+        // The first watchful sweep is worth its report if that spares the second some chunks.
+        if given.plan.layout.steps_by_layer && !given.plan.is_screened {
+            self.blind_votes += usize::from(8 * second >= 7 * size);
+            self.blind_votes -= usize::from(8 * second < size && self.blind_votes > 0);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        tile: Range<usize>,
+        around: Range<usize>,
+        blind: usize,
+        given: Given,
+    ) -> Result<()> {
+        self.sweep_tile(tile.clone(), Sweep::First, given)?;
+        for rising in (0..blind).map(is_rising) {
+            let [before, after] = [around.start..tile.start, tile.end..around.end];
+            let [behind, ahead] = if rising { [before, after] } else { [after, before] };
+            self.sweep_stale(behind, rising, given)?;
+            self.sweep_tile(tile.clone(), Sweep::Blind { rising }, given)?;
+            self.sweep_stale(ahead, rising, given)?;
+        }
+        Ok(())
+    }
+
+    /// Two sweeps leave only the ends of the tile in doubt.
+    #[inline(always)]
+    fn begin_screened(&mut self, tile: Range<usize>, given: Given) -> Result<()> {
+        let (layout, last) = (&given.plan.layout, tile.end - 1);
+        if layout.is_closed() && tile.len() == layout.chunks {
+            // The first sites then start from a good guess at their left.
+            self.sweeper.sweep(last..tile.end, Sweep::First, given)?;
+        }
+        self.sweep_tile(tile.clone(), Sweep::First, given)?;
+        self.sweep_tile(tile.clone(), Sweep::Blind { rising: false }, given)?;
+        self.stale[given.share.index()][last.min(tile.start + 1)..last].fill(false);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn sweep_tile(&mut self, tile: Range<usize>, sweep: Sweep, given: Given) -> Result<()> {
+        self.sweeper.sweep_tile(tile.clone(), sweep, given)?;
+        self.stale[given.share.index()][tile.clone()].fill(true);
+        self.note(tile.start, true, given);
+        self.note(tile.end - 1, true, given);
+        Ok(())
+    }
+
+    /// Returns the number of chunks that it swept.
+    #[inline(always)]
+    fn sweep_stale(&mut self, chunks: Range<usize>, rising: bool, given: Given) -> Result<usize> {
+        let Given { plan, share, comparisons, .. } = given;
+        let (count, mut swept) = (plan.layout.chunks, 0);
+        for step in 0..chunks.len() {
+            let chunk = if rising { chunks.start + step } else { chunks.end - 1 - step };
+            let chunk = if chunk < count { chunk } else { chunk - count };
+            let is_held = || comparisons.find(plan, &plan.layout.chunk(chunk)).is_some();
+            if self.stale[share.index()][chunk] && is_held() {
+                let sweep = Sweep::Watchful { rising };
+                let has_changed = self.sweeper.sweep(chunk..chunk + 1, sweep, given)?;
+                self.note(chunk, has_changed, given);
+                swept += 1;
+            }
+        }
+        Ok(swept)
+    }
+
+    /// A change makes a chunk stale, and those beside it. A branch on it could not be predicted.
+    #[inline(always)]
+    fn note(&mut self, chunk: usize, has_changed: bool, given: Given) {
+        let (stale, is_closed) =
+            (&mut self.stale[given.share.index()], given.plan.layout.is_closed());
+        let before = chunk.checked_sub(1).unwrap_or(stale.len() - 1);
+        let after = if chunk + 1 == stale.len() { 0 } else { chunk + 1 };
+        stale[chunk] = has_changed;
+        stale[before] |= has_changed & (is_closed | (before < chunk));
+        stale[after] |= has_changed & (is_closed | (after > chunk));
+    }
+}
+
+/// Whether a sweep rises, by the count of those between it and the first.
+fn is_rising(count: usize) -> bool {
+    count % 2 == 1
+}
