@@ -5,14 +5,14 @@
 
 use std::ops::Range;
 
-use super::contests::{Arena, Order};
+use super::contests::Order;
 use super::tie_words::TieWords;
-use super::times::{Times, clock_words, with_digits};
+use super::times::{Times, clock_words};
 use super::wiring::Wiring;
 use crate::lattice::{Boundary, Lattice};
 use crate::simulate::sliced::memory::zeroed;
 use crate::simulate::sliced::plan::Plan;
-use crate::simulate::vector::{Register, Word, vectorised};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 /// A *batch* is the rows that have about this many words of clocks, or else one row.
@@ -102,8 +102,14 @@ impl ClockWindow {
 
     /// Draws the clocks of at most a batch of rows, which serve only as rivals of later ones.
     pub fn draw<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
-        let first = self.first_site(plan, rows.start);
-        self.draw_sites(plan, first..first + rows.len() * plan.layout.spots.len(), times);
+        let size = plan.moves() * clock_words(plan);
+        let first = self.first_site(plan, rows.start) * size;
+        draw_round(
+            plan,
+            times,
+            &mut self.clocks,
+            first..first + rows.len() * plan.layout.spots.len() * size,
+        );
         self.drawn = rows.end;
     }
 
@@ -113,15 +119,16 @@ impl ClockWindow {
         plan: &Plan,
         rows: Range<usize>,
         times: &mut Times<R>,
-        mut order: Order,
+        order: Order,
     ) {
-        let (area, row) = (plan.layout.spots.len(), rows.start % self.depth);
-        let (first, mut start) = (row * area, 0);
-        while start < rows.len() * area {
-            let end = (rows.len() * area).min(start + self.strip);
-            self.draw_sites(plan, first + start..first + end, times);
-            let turns = self.wiring.ready[start]..self.wiring.ready[end];
-            self.compare::<R>(plan, row..row + rows.len(), turns, order.reborrow());
+        let Self { clocks, ties, wiring: Wiring { contests, ready }, .. } = self;
+        let (area, size) = (plan.layout.spots.len(), plan.moves() * clock_words(plan));
+        let (row, sites, mut start) = (rows.start % self.depth, rows.len() * area, 0);
+        let mut batch = contests.batch(row..row + rows.len(), order);
+        while start < sites {
+            let end = sites.min(start + self.strip);
+            draw_round(plan, times, clocks, (row * area + start) * size..(row * area + end) * size);
+            batch.hold::<R>(ready[start]..ready[end], (clocks, plan.digits), ties.words());
             start = end;
         }
         self.drawn = rows.end;
@@ -145,34 +152,6 @@ impl ClockWindow {
         }
     }
 
-    #[inline(always)]
-    fn draw_sites<R: Register>(&mut self, plan: &Plan, sites: Range<usize>, times: &mut Times<R>) {
-        let (all, size) = (self.depth * plan.layout.spots.len(), plan.moves() * clock_words(plan));
-        let seam = sites.end.min(all);
-        for part in [sites.start..seam, 0..sites.end - seam] {
-            if !part.is_empty() {
-                let words = &mut self.clocks[part.start * size..];
-                with_digits!(R, plan.digits, |digits| times.draw(plan, digits, part.len(), words));
-            }
-        }
-    }
-
-    /// `rows` are the window's own, and `turns` count from their start.
-    #[inline(always)]
-    fn compare<R: Register>(
-        &mut self,
-        plan: &Plan,
-        rows: Range<usize>,
-        turns: Range<usize>,
-        order: Order,
-    ) {
-        let Self { clocks, ties, wiring, .. } = self;
-        let arena = &mut Arena { digits: plan.digits, clocks, differs: ties.words(), order };
-        wiring.triples.hold::<R>(rows.clone(), turns.clone(), arena);
-        wiring.doubles.hold::<R>(rows.clone(), turns.clone(), arena);
-        wiring.singles.hold::<R>(rows, turns, arena);
-    }
-
     /// Prepares to go through the rows of a block once more.
     pub fn rewind<R: Register>(&mut self, plan: &Plan, times: &mut Times<R>) {
         if self.depth < Self::all_rows(plan) {
@@ -186,10 +165,12 @@ impl ClockWindow {
         let new = rows.start.max(self.drawn)..rows.end;
         let never_compared = (rows.start..rows.end.min(new.start).min(plan.reach)).len();
         let (row, mut unwanted) = (rows.start % self.depth, std::mem::take(&mut self.unwanted));
-        let mut order = Order { words: &mut unwanted, is_apart: false, first: 0 };
+        let order = Order { words: &mut unwanted, is_apart: false, first: 0 };
         let turns = 0..never_compared * plan.layout.spots.len();
-        self.compare::<R>(plan, row..row + never_compared, turns, order.reborrow());
+        let mut batch = self.wiring.contests.batch(row..row + never_compared, order);
+        batch.hold::<R>(turns, (&self.clocks, plan.digits), self.ties.words());
         if !new.is_empty() {
+            let order = Order { words: &mut unwanted, is_apart: false, first: 0 };
             self.draw_and_compare(plan, new, times, order);
         }
         self.unwanted = unwanted;
@@ -216,4 +197,17 @@ impl ClockWindow {
         let start = number * clock_words(plan);
         &self.clocks[start.checked_sub(self.clocks.len()).unwrap_or(start) + 1 + plan.digits]
     }
+}
+
+/// Draws some `words` of `clocks`, which may run on round the torus.
+#[inline(always)]
+fn draw_round<R: Register>(
+    plan: &Plan,
+    times: &mut Times<R>,
+    clocks: &mut [Word],
+    words: Range<usize>,
+) {
+    let seam = words.end.min(clocks.len());
+    times.draw(plan, &mut clocks[words.start..seam]);
+    times.draw(plan, &mut clocks[..words.end - seam]);
 }

@@ -26,10 +26,15 @@ pub struct Contest<const N: usize> {
     pub order: u32,
 }
 
-/// The contests of one size, row by row.
-pub struct Contests<const N: usize> {
-    list: Vec<Contest<N>>,
-    per_site: usize,
+/// The contests of one size, turn by turn.
+pub struct List<const N: usize> {
+    pub contests: Vec<Contest<N>>,
+    pub per_turn: usize,
+}
+
+/// Those of all sizes, row by row. Each site of a row has a turn.
+pub struct Contests {
+    lists: (List<3>, List<2>, List<1>),
     row: RowSize,
     /// The greatest start of a clock, and the end of the words for ties.
     last_clock: usize,
@@ -38,18 +43,9 @@ pub struct Contests<const N: usize> {
 
 #[derive(Clone, Copy)]
 pub struct RowSize {
-    pub sites: usize,
+    pub turns: usize,
     /// The words for its order.
     pub words: usize,
-}
-
-/// The words that contests read and write.
-pub struct Arena<'a> {
-    pub digits: usize,
-    pub clocks: &'a [Word],
-    /// Takes the replicas without a tie.
-    pub differs: &'a mut [Word],
-    pub order: Order<'a>,
 }
 
 /// Takes, for each cell and pair of some rows, the replicas in which the first clock is the earlier.
@@ -60,49 +56,88 @@ pub struct Order<'a> {
     pub first: usize,
 }
 
-impl Order<'_> {
-    pub fn reborrow(&mut self) -> Order<'_> {
-        Order { words: self.words, ..*self }
+/// The contests of some rows, with room for their order.
+pub struct Batch<'a> {
+    contests: &'a Contests,
+    turns: Range<usize>,
+    /// Where the order of row 0 would be.
+    earlier: *mut Half,
+    spacing: Spacing,
+}
+
+impl Contests {
+    pub fn new(lists: (List<3>, List<2>, List<1>), row: RowSize) -> Self {
+        let ends = [lists.0.check(row), lists.1.check(row), lists.2.check(row)];
+        let [last_clock, ties] = [0, 1].map(|at| ends.iter().fold(0, |last, x| x[at].max(last)));
+        Self { lists, row, last_clock, ties }
+    }
+
+    #[inline(always)]
+    pub fn batch<'a>(&'a self, rows: Range<usize>, order: Order<'a>) -> Batch<'a> {
+        let RowSize { turns, words } = self.row;
+        assert!(order.first + rows.len() * words <= order.words.len());
+        let spacing = Spacing::new(order.is_apart, order.words.len());
+        let first =
+            order.words.as_mut_ptr().cast::<Half>().wrapping_add(order.first * spacing.word);
+        let earlier = first.wrapping_sub(rows.start * words * spacing.word);
+        Batch { contests: self, turns: rows.start * turns..rows.end * turns, earlier, spacing }
     }
 }
 
-impl<const N: usize> Contests<N> {
-    pub fn new(list: Vec<Contest<N>>, per_site: usize, row: RowSize) -> Self {
+impl Batch<'_> {
+    /// Holds those of some of its `turns`. `differs` takes the replicas without a tie.
+    #[inline(always)]
+    pub fn hold<R: Register>(
+        &mut self,
+        turns: Range<usize>,
+        (clocks, digits): (&[Word], usize),
+        differs: &mut [Word],
+    ) {
+        let Self { contests, earlier, spacing, .. } = *self;
+        assert!(turns.start <= turns.end && turns.end <= self.turns.len());
+        assert!(contests.last_clock + digits < clocks.len() && contests.ties <= differs.len());
+        let turns = self.turns.start + turns.start..self.turns.start + turns.end;
+        let words =
+            Words { clocks: clocks.as_ptr(), differs: differs.as_mut_ptr(), earlier, spacing };
+        // SAFETY: `Contests::new` found how far they reach, which the arrays have just been found to
+        // cover. It also found that each keeps to its own row of the order, and the batch has those.
+        unsafe {
+            contests.lists.0.hold::<R>(turns.clone(), digits, words);
+            contests.lists.1.hold::<R>(turns.clone(), digits, words);
+            contests.lists.2.hold::<R>(turns, digits, words);
+        }
+    }
+}
+
+impl<const N: usize> List<N> {
+    /// Returns the greatest start of a clock, and the end of the words for ties.
+    fn check(&self, row: RowSize) -> [usize; 2] {
         let (mut last_clock, mut ties) = (0, 0);
-        for (index, contest) in list.iter().enumerate() {
-            let (start, order) = (index / per_site / row.sites * row.words, contest.order as usize);
-            assert!(start <= order && order + N <= start + row.words);
+        for (index, contest) in self.contests.iter().enumerate() {
+            let start = index / self.per_turn / row.turns * row.words;
+            assert!(
+                start <= contest.order as usize && contest.order as usize + N <= start + row.words
+            );
             last_clock = last_clock.max(contest.firsts.into_iter().fold(contest.second, u32::max));
             ties = ties.max(contest.ties as usize + N);
         }
-        Self { list, per_site, row, last_clock: last_clock as usize, ties }
+        [last_clock as usize, ties]
     }
 
-    /// Holds those of some `turns`, which count from the start of `rows`.
+    /// # Safety
+    ///
+    /// As for each of their contests.
     #[inline(always)]
-    pub fn hold<R: Register>(&self, rows: Range<usize>, turns: Range<usize>, arena: &mut Arena) {
-        let Self { per_site, row, .. } = *self;
-        if per_site == 0 {
+    unsafe fn hold<R: Register>(&self, turns: Range<usize>, digits: usize, words: Words) {
+        if self.per_turn == 0 {
             return;
         }
-        let of_rows =
-            &self.list[rows.start * row.sites * per_site..rows.end * row.sites * per_site];
-        let contests = &of_rows[turns.start * per_site..turns.end * per_site];
-        let Arena { digits, clocks, differs, order } = arena;
-        assert!(self.last_clock + *digits < clocks.len() && self.ties <= differs.len());
-        assert!(order.first + rows.len() * row.words <= order.words.len());
-
-        let spacing = Spacing::new(order.is_apart, order.words.len());
-        let earlier = order.words.as_mut_ptr().cast::<Half>();
-        let earlier = earlier.wrapping_add(order.first * spacing.word);
-        let earlier = earlier.wrapping_sub(rows.start * row.words * spacing.word);
-        let words =
-            Words { clocks: clocks.as_ptr(), differs: differs.as_mut_ptr(), earlier, spacing };
-        with_digits!(R, *digits, |digits| {
+        let contests = &self.contests[turns.start * self.per_turn..turns.end * self.per_turn];
+        with_digits!(R, digits, |digits| {
+            // Copies, since the compiler would read the originals anew after every store.
             let words = words;
             for &contest in contests {
-                // SAFETY: `new` found how far the contests reach, and that each keeps to its own row
-                // of the order. The arrays have just been found to hold that much.
+                // SAFETY: the caller vouches for it.
                 unsafe {
                     if N * size_of::<R>() <= REGISTERS * size_of::<R::Part>() {
                         contest.hold::<R>(digits, words);

@@ -11,7 +11,7 @@
 use crate::simulate::random::{Generator, LateDigits};
 use crate::simulate::sliced::obstacle::GREATEST_RATE;
 use crate::simulate::sliced::plan::Plan;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Vector, Word, vectorised};
 
 /// Compiles `$body` for each common number of digits, so that the loops over them are unrolled.
 macro_rules! with_digits {
@@ -50,7 +50,7 @@ pub struct Times<R: Register> {
     pub late: LateDigits,
     start: Generator<R>,
     generator: Generator<R>,
-    sites_left: usize,
+    words_left: usize,
 }
 
 impl<R: Register> Times<R> {
@@ -58,36 +58,42 @@ impl<R: Register> Times<R> {
     #[inline(always)]
     pub fn new(mut generator: Generator<R>) -> Self {
         let late = LateDigits(generator.draw().word().0[0]);
-        Self { late, start: generator, generator, sites_left: 0 }
+        Self { late, start: generator, generator, words_left: 0 }
     }
 
     pub fn restart(&mut self) {
-        self.sites_left = 0;
+        self.words_left = 0;
     }
 
-    /// Fills `words` with the clocks of the next `sites` sites.
+    /// Fills `words` with the clocks of the next sites.
     #[inline(always)]
-    pub fn draw(&mut self, plan: &Plan, digits: usize, mut sites: usize, mut words: &mut [Word]) {
-        let size = clock_words(plan);
-        while sites > 0 {
-            if self.sites_left == 0 {
-                (self.generator, self.sites_left) = (self.start, plan.layout.lattice.sites());
+    pub fn draw(&mut self, plan: &Plan, mut words: &mut [Word]) {
+        while !words.is_empty() {
+            if self.words_left == 0 {
+                let all = plan.layout.lattice.sites() * plan.moves() * clock_words(plan);
+                (self.generator, self.words_left) = (self.start, all);
             }
-            let count = sites.min(self.sites_left);
-            let (clocks, rest) = words.split_at_mut(count * plan.moves() * size);
-            // A local copy stays in registers.
-            let mut generator = self.generator;
+            let (clocks, rest) = words.split_at_mut(words.len().min(self.words_left));
+            (words, self.words_left) = (rest, self.words_left - clocks.len());
+            // A local copy of the generator stays in registers.
+            let state = &mut self.generator;
             if plan.greatest_rate == 1 {
-                for clock in clocks.chunks_exact_mut(1 + digits) {
-                    draw_uniform(&mut generator, clock);
-                }
+                with_digits!(R, plan.digits, |digits| {
+                    let (mut generator, mut clocks) = (*state, clocks);
+                    while let Some(clock) = clocks.split_off_mut(..1 + digits) {
+                        draw_uniform(&mut generator, clock);
+                    }
+                    *state = generator;
+                });
             } else {
-                for (clock, &rate) in clocks.chunks_exact_mut(size).zip(plan.rates.iter().cycle()) {
-                    draw_earliest(&mut generator, rate, clock.split_at_mut(1 + plan.digits));
-                }
+                vectorised!(R, {
+                    let (mut generator, rates) = (*state, plan.rates.iter().cycle());
+                    for (clock, &rate) in clocks.chunks_exact_mut(clock_words(plan)).zip(rates) {
+                        draw_earliest(&mut generator, rate, clock.split_at_mut(1 + plan.digits));
+                    }
+                    *state = generator;
+                });
             }
-            self.generator = generator;
-            (words, sites, self.sites_left) = (rest, sites - count, self.sites_left - count);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! With these tables the inner loops know nothing of the lattice's shape. They run on round the
 //! torus for a batch, so no loop has to wrap either.
 
-use super::contests::{Contest, Contests, RowSize};
+use super::contests::{Contest, Contests, List, RowSize};
 use super::times::clock_words;
 use crate::lattice::{Lattice, Offset};
 use crate::simulate::sliced::geometry::orientation::OUTER;
@@ -13,9 +13,7 @@ use crate::work::{Result, Watch, collected, with_room};
 /// The sites of a row take *turns* to be compared. One at the seam of a ring has rivals at the far
 /// end of the row, and its turn waits until they are drawn.
 pub struct Wiring {
-    pub triples: Contests<3>,
-    pub doubles: Contests<2>,
-    pub singles: Contests<1>,
+    pub contests: Contests,
     /// For each number of a batch's sites that are drawn, the number of turns that can be taken.
     pub ready: Vec<usize>,
 }
@@ -32,10 +30,9 @@ impl Wiring {
         let ready = |drawn: usize| {
             drawn - drawn % area + turns.partition_point(|turn| turn.waits_for < drawn % area)
         };
+        let rows = Rows { plan, torus, listed, turns, watch };
         Ok(Self {
-            triples: contests(plan, (torus, listed), turns, watch)?,
-            doubles: contests(plan, (torus, listed), turns, watch)?,
-            singles: contests(plan, (torus, listed), turns, watch)?,
+            contests: Contests::new((rows.list()?, rows.list()?, rows.list()?), rows.size()),
             ready: collected((0..=listed - torus.sites()).map(ready))?,
         })
     }
@@ -60,29 +57,42 @@ fn turns(plan: &Plan, torus: Lattice, watch: &Watch) -> Result<Vec<Turn>> {
     Ok(turns)
 }
 
-fn contests<const N: usize>(
-    plan: &Plan,
-    (torus, listed): (Lattice, usize),
-    turns: &[Turn],
-    watch: &Watch,
-) -> Result<Contests<N>> {
-    let (layout, firsts) = (&plan.layout, first_pairs(plan, N));
-    let size = RowSize { sites: turns.len(), words: layout.layer_cells() * plan.pairs() };
-    let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
-    let list = table(listed, firsts.len(), watch, |turn, column| {
-        let (row, spot) = (turn / size.sites, turns[turn % size.sites].site);
-        let site = (row * size.sites + spot) % torus.sites();
-        let (index, pairs) = (firsts[column], &plan.rivalry.pairs[firsts[column]..]);
-        Contest {
-            second: clock(site, pairs[0].second),
-            firsts: std::array::from_fn(|at| {
-                clock(near(torus, site, pairs[at].first.shift), pairs[at].first.mv)
-            }),
-            ties: short(site * plan.pairs() + index),
-            order: short(row * size.words + layout.spots[spot] * plan.pairs() + index),
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    plan: &'a Plan,
+    torus: Lattice,
+    listed: usize,
+    turns: &'a [Turn],
+    watch: &'a Watch,
+}
+
+impl Rows<'_> {
+    fn size(self) -> RowSize {
+        RowSize {
+            turns: self.turns.len(),
+            words: self.plan.layout.layer_cells() * self.plan.pairs(),
         }
-    })?;
-    Ok(Contests::new(list, firsts.len(), size))
+    }
+
+    fn list<const N: usize>(self) -> Result<List<N>> {
+        let Self { plan, torus, listed, turns, watch } = self;
+        let (firsts, size) = (first_pairs(plan, N), self.size());
+        let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
+        let contests = table(listed, firsts.len(), watch, |turn, column| {
+            let (row, spot) = (turn / size.turns, turns[turn % size.turns].site);
+            let site = (row * size.turns + spot) % torus.sites();
+            let (index, pairs) = (firsts[column], &plan.rivalry.pairs[firsts[column]..]);
+            Contest {
+                second: clock(site, pairs[0].second),
+                firsts: std::array::from_fn(|at| {
+                    clock(near(torus, site, pairs[at].first.shift), pairs[at].first.mv)
+                }),
+                ties: short(site * plan.pairs() + index),
+                order: short(row * size.words + plan.layout.spots[spot] * plan.pairs() + index),
+            }
+        })?;
+        Ok(List { contests, per_turn: firsts.len() })
+    }
 }
 
 /// The first pair of each contest that has `size` pairs. A pair is left alone only if it must be.
