@@ -11,15 +11,11 @@ use crate::simulate::sliced::plan::Plan;
 use crate::simulate::vector::Word;
 use crate::work::{Result, Watch};
 
-/// It takes this many tiles to add or drop a blind sweep.
-const VOTES: usize = 4;
-
 pub struct Outcome {
     sweeper: Sweeper,
     /// For each share, the chunks that may disagree with their neighbours.
     stale: [Vec<bool>; 2],
-    /// The first sweeps change nearly every chunk, and need not report it. Past tiles tell how many.
-    blind_votes: usize,
+    blind: BlindSweeps,
 }
 
 impl Outcome {
@@ -29,7 +25,7 @@ impl Outcome {
 
     pub fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
         let stale = std::array::from_fn(|_| vec![false; plan.layout.chunks]);
-        Ok(Self { sweeper: Sweeper::new(plan, watch)?, stale, blind_votes: 0 })
+        Ok(Self { sweeper: Sweeper::new(plan, watch)?, stale, blind: BlindSweeps::default() })
     }
 
     /// For each cell and move, the replicas in which it happened. Held apart if the plan is halved.
@@ -45,7 +41,7 @@ impl Outcome {
     /// round the ring. A chunk whose comparisons are not at hand is left stale.
     #[inline(always)]
     pub fn settle(&mut self, tile: Range<usize>, around: Range<usize>, given: Given) -> Result<()> {
-        let (size, blind) = (tile.len(), self.blind_votes / VOTES);
+        let (size, blind) = (tile.len(), self.blind.count);
         if given.plan.is_screened {
             self.begin_screened(tile, given)?;
         } else {
@@ -59,10 +55,8 @@ impl Outcome {
                 _ => {}
             }
         }
-        // The first watchful sweep is worth its report if that spares the second some chunks.
         if given.plan.layout.steps_by_layer && !given.plan.is_screened {
-            self.blind_votes += usize::from(8 * second >= 7 * size);
-            self.blind_votes -= usize::from(8 * second < size && self.blind_votes > 0);
+            self.blind.learn(second, size);
         }
         Ok(())
     }
@@ -144,4 +138,31 @@ impl Outcome {
 /// Whether a sweep rises, by the count of those between it and the first.
 fn is_rising(count: usize) -> bool {
     count % 2 == 1
+}
+
+/// The first sweeps of a tile change most of its chunks, and need not report which. Past tiles tell
+/// how many such sweeps there are.
+#[derive(Default)]
+struct BlindSweeps {
+    count: usize,
+    /// Since that was last reviewed: the tiles, their chunks, and those that were swept again after
+    /// the first report.
+    tiles: usize,
+    chunks: usize,
+    swept_again: usize,
+}
+
+impl BlindSweeps {
+    const REVIEW_TILES: usize = 8;
+
+    /// A sweep of half the chunks, here and there, takes about as long as a blind one of all.
+    fn learn(&mut self, swept_again: usize, chunks: usize) {
+        self.tiles += 1;
+        (self.chunks, self.swept_again) = (self.chunks + chunks, self.swept_again + swept_again);
+        if self.tiles == Self::REVIEW_TILES {
+            let more = usize::from(2 * self.swept_again > self.chunks);
+            let fewer = usize::from(32 * self.swept_again < self.chunks);
+            *self = Self { count: (self.count + more).saturating_sub(fewer), ..Self::default() };
+        }
+    }
 }

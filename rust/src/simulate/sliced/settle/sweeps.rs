@@ -59,9 +59,9 @@ impl Sweeper {
         let Plan { layout, is_screened, .. } = given.plan;
         // Ghosts are renewed after each piece, so one end of a ring then sees the other's news.
         let has_seam = layout.is_closed() && !is_screened;
-        let ends_alone = has_seam || !self.fits.last.is_empty();
-        let inner = usize::from(has_seam)..layout.chunks - usize::from(ends_alone);
         let (rising, mut left) = (sweep.is_rising(), tile);
+        let is_last_alone = has_seam && !rising || !self.fits.last.is_empty();
+        let inner = usize::from(has_seam && rising)..layout.chunks - usize::from(is_last_alone);
         while !left.is_empty() {
             let chunk = if rising { left.start } else { left.end - 1 };
             let piece = match layout.steps_by_layer && inner.contains(&chunk) {
