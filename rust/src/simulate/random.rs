@@ -46,7 +46,7 @@ impl<R: Register> Generator<R> {
     #[inline(always)]
     pub fn draw(&mut self) -> Vector<R> {
         let [a, b, c, counter] = self.0;
-        // Unpinned, the compiler adds the counter's start and its steps one after the other.
+        // Unpinned, the compiler regroups the sums of several draws into longer chains.
         let output = (a + b).pinned() + counter;
         let mixed = [b ^ b.shift_right(11), c + c.shift_left(3), c.rotate_left(24) + output];
         self.0 = [mixed[0], mixed[1], mixed[2], (counter + Vector::splat(1)).pinned()];

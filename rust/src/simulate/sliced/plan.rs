@@ -13,7 +13,8 @@ use crate::simulate::random::early_digits;
 use crate::simulate::vector::Backend;
 use crate::system::System;
 
-/// A tile has at least this many chunks, and about this many words of comparisons if that is more.
+/// A tile has at least this many chunks, and about this many words of comparisons for each share
+/// if that is more.
 const TILE_CHUNKS: usize = 8;
 const TILE_WORDS: usize = 1 << 13;
 /// A chunk has at least this many sites, so that a sweep is worth its overhead. A screened rule is
@@ -78,10 +79,9 @@ impl Plan {
         // A seam upsets the sites within reach of it, and they those within reach of them.
         let chunk_sites = if is_screened { SEAM_SITES.max(2 * rival_layers) } else { CHUNK_SITES };
         let area = oriented.lattice.stride(OUTER);
-        let is_bare =
-            schedule.times.is_empty() && schedule.until.is_none() && !schedule.count_moves;
-        let is_halved = area > 1 && is_bare && backend.has_avx2();
-        let terms = area * site_terms(moves, &rivalry) * Share::all(is_halved)[0].halves();
+        let is_halved = area > 1 && suits_halves(schedule, backend);
+        let shares = Share::all(is_halved);
+        let terms = area * site_terms(moves, &rivalry) * shares[0].halves();
         let steps_by_layer = area == 1 || terms <= step_terms;
         let layout =
             Layout::new(&oriented, reach(shifts().chain(seen)), chunk_sites, steps_by_layer);
@@ -95,7 +95,7 @@ impl Plan {
             schedule: schedule.clone(),
             reach: rival_layers,
             digits: early_digits(most_rivals, greatest_rate),
-            tile_chunks: TILE_CHUNKS.max(Share::all(is_halved).len() * TILE_WORDS / chunk_words),
+            tile_chunks: TILE_CHUNKS.max(shares.len() * TILE_WORDS / chunk_words),
             // A change travels k steps with a chance of about 1/k!, and few steps are full length.
             lookback: (24 + 6 * layout.ghosts[OUTER]).div_ceil(layout.chunk_layers),
             kept_words: KEPT_WORDS,
@@ -142,6 +142,13 @@ impl Plan {
     pub fn row(&self, layer: usize) -> usize {
         layer + 2 * self.reach
     }
+}
+
+/// Times and counts of moves read the outcomes as whole words, and the interpreter takes nearly as
+/// long for half a word.
+fn suits_halves(schedule: &Schedule, backend: Backend) -> bool {
+    let Schedule { times, until, count_moves } = schedule;
+    times.is_empty() && until.is_none() && !count_moves && backend.has_avx2()
 }
 
 /// A measure of the logic of one site: its rivals, and the sites that block only together.

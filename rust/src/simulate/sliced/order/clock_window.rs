@@ -104,12 +104,8 @@ impl ClockWindow {
     pub fn draw<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
         let size = plan.moves() * clock_words(plan);
         let first = self.first_site(plan, rows.start) * size;
-        draw_round(
-            plan,
-            times,
-            &mut self.clocks,
-            first..first + rows.len() * plan.layout.spots.len() * size,
-        );
+        let words = rows.len() * plan.layout.spots.len() * size;
+        draw_round(plan, times, &mut self.clocks, first..first + words);
         self.drawn = rows.end;
     }
 

@@ -99,7 +99,8 @@ impl Comparisons {
             if rows.start < reach {
                 window.draw(plan, rows, times);
                 continue;
-            } else if rows.start < fresh {
+            }
+            if rows.start < fresh {
                 let first = (rows.start - self.dropped) * self.row_words;
                 let order = Order { words: &mut self.earlier, is_apart: plan.is_halved, first };
                 window.draw_and_compare(plan, rows.clone(), times, order);

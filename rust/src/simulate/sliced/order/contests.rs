@@ -135,6 +135,7 @@ impl<const N: usize> List<N> {
         let contests = &self.contests[turns.start * self.per_turn..turns.end * self.per_turn];
         with_digits!(R, digits, |digits| {
             // Copies, since the compiler would read the originals anew after every store.
+            #[expect(clippy::redundant_locals)]
             let words = words;
             for &contest in contests {
                 // SAFETY: the caller vouches for it.

@@ -12,7 +12,7 @@ use crate::work::{Result, Watch};
 
 pub struct TieWords {
     /// For each site and pair, the replicas without a tie. A last word stands for no rival.
-    differs: Box<[Word]>,
+    differs: Vec<Word>,
     /// For each clock, the indices of its words among those, two at a time.
     rivals: Vec<[u32; 2]>,
     /// How many of those each clock has.
@@ -30,17 +30,15 @@ impl TieWords {
 
     pub fn new(plan: &Plan, torus: Lattice, listed: usize, watch: &Watch) -> Result<Self> {
         let (no_rival, couples) = (torus.sites() * plan.pairs(), couples(plan));
-        let mut differs = zeroed(no_rival + 1, watch)?.into_boxed_slice();
+        let mut differs = zeroed(no_rival + 1, watch)?;
         differs[no_rival] = Word::ONES;
         let rivals = table(listed, plan.moves() * couples, watch, |site, column| {
             let (rivals, first) = (&plan.rivalry.rivals[column / couples], 2 * (column % couples));
             [first, first + 1].map(|index| {
-                let word = rivals.get(index).map_or(no_rival, |rival| {
+                short(rivals.get(index).map_or(no_rival, |rival| {
                     near(torus, site % torus.sites(), rival.compared_at()) * plan.pairs()
                         + rival.pair
-                });
-                assert!(word < differs.len());
-                short(word)
+                }))
             })
         })?;
         Ok(Self { differs, rivals, couples, first: zeroed(first_words(plan), watch)? })
@@ -108,8 +106,7 @@ impl TieWords {
         mut visit: impl FnMut(usize, Exceptions<R>),
     ) {
         let all = &self.differs[..];
-        // SAFETY: the indices come from `rivals`. `new` checked each, and neither list changes size.
-        let differs = |word: u32| unsafe { all.get_unchecked(word as usize) };
+        let differs = |word: u32| &all[word as usize];
         let rivals = &self.rivals[clocks.start * couples..clocks.end * couples];
         for (index, own) in rivals.chunks_exact(couples).step_by(step).enumerate() {
             let [a, b] = own[0];

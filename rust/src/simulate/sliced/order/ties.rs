@@ -37,6 +37,7 @@ impl Ties<'_> {
     pub fn clock(&self, row: usize, index: usize, mv: usize) -> Clock {
         match self.plan.layout.lattice.shape {
             [1, 1, _] => Clock { x: 0, y: 0, row: row + index, mv },
+            [width, ..] if index < width => Clock { x: index, y: 0, row, mv },
             [width, height, _] => {
                 let line = index / width;
                 Clock { x: index % width, y: line % height, row: row + line / height, mv }

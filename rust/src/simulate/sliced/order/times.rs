@@ -27,16 +27,16 @@ macro_rules! with_digits {
 }
 pub(super) use with_digits;
 
-/// Calls `step` with each index below `count`, and not in a loop, which the compiler would keep.
-#[inline(always)]
-fn written_out(count: usize, mut step: impl FnMut(usize)) {
-    macro_rules! steps {
-        ($($index:literal)*) => { $(if (0..count).contains(&$index) { step($index) })* };
-    }
-    steps!(0 1 2 3 4 5 6 7 8 9 10 11);
-    for index in 12..count {
-        step(index);
-    }
+/// Calls `$step` with each index below `$count`. The compiler would keep a loop, so the calls for
+/// the indices that are listed are written out.
+macro_rules! written_out {
+    ($count:expr, [$($listed:literal)*], |$index:ident| $step:expr) => {{
+        let mut step = std::convert::identity(#[inline(always)] |$index: usize| $step);
+        $(if (0..$count).contains(&$listed) { step($listed) })*
+        for index in [$($listed),*].len()..$count {
+            step(index);
+        }
+    }};
 }
 
 /// The words that hold one clock.
@@ -102,15 +102,12 @@ impl<R: Register> Times<R> {
 #[inline(always)]
 fn draw_uniform<R: Register>(generator: &mut Generator<R>, clock: &mut [Word]) {
     let mut lower = generator.draw();
-    written_out(
-        clock.len() - 1,
-        #[inline(always)]
-        |place| {
-            let digit = generator.draw();
-            (clock[place], lower) = ((lower ^ digit).word(), digit);
-        },
-    );
-    clock[clock.len() - 1] = lower.word();
+    let digits = clock.len() - 1;
+    written_out!(digits, [0 1 2 3 4 5 6 7 8 9 10 11], |place| {
+        let digit = generator.draw();
+        (clock[place], lower) = ((lower ^ digit).word(), digit);
+    });
+    clock[digits] = lower.word();
 }
 
 /// The stream gives a digit of each candidate, from the most significant down, and then the coin.
@@ -173,29 +170,21 @@ pub fn compare<R: Register, const N: usize>(
     second: &[Word],
     mut found: impl FnMut((usize, usize), R, R),
 ) {
-    written_out(
-        size_of::<Word>() / size_of::<R>(),
-        #[inline(always)]
-        |part| {
-            let load = |word: &Word| word.parts::<R>()[part];
-            let mut so_far = [(load(&second[0]), R::zeroed()); N];
-            written_out(
-                second.len() - 1,
-                #[inline(always)]
-                |place| {
-                    let digit = load(&second[1 + place]).pinned();
-                    for ((earlier, differs), first) in so_far.iter_mut().zip(firsts) {
-                        let difference = load(&first[1 + place]).xor(digit);
-                        *earlier = digit.xor(earlier.without(difference)).pinned();
-                        *differs = differs.or(difference).pinned();
-                    }
-                },
-            );
-            for (pair, (earlier, differs)) in so_far.into_iter().enumerate() {
-                found((pair, part), earlier, differs);
+    written_out!(size_of::<Word>() / size_of::<R>(), [0 1], |part| {
+        let load = |word: &Word| word.parts::<R>()[part];
+        let mut so_far = [(load(&second[0]), R::zeroed()); N];
+        written_out!(second.len() - 1, [0 1 2 3 4 5 6 7 8 9 10 11], |place| {
+            let digit = load(&second[1 + place]).pinned();
+            for ((earlier, differs), first) in so_far.iter_mut().zip(firsts) {
+                let difference = load(&first[1 + place]).xor(digit);
+                *earlier = digit.xor(earlier.without(difference)).pinned();
+                *differs = differs.or(difference).pinned();
             }
-        },
-    );
+        });
+        for (pair, (earlier, differs)) in so_far.into_iter().enumerate() {
+            found((pair, part), earlier, differs);
+        }
+    });
 }
 
 /// The coin of a clock's `time` in one replica.

@@ -79,6 +79,24 @@ fn a_block_whose_changes_reach_too_far_back_is_redone() {
     }
 }
 
+/// With nothing to count, a grid may be settled half a block at a time.
+fn bare(system: &System, step_terms: usize) -> Plan {
+    let backend = Backend::available()[0];
+    let plan = Plan::with_steps(system, SEED, &Schedule::default(), backend, step_terms);
+    Plan { is_halved: plan.layout.spots.len() > 1, ..plan }
+}
+
+#[test]
+fn planes_by_halves_in_one_tile_and_in_many() {
+    for boundary in BOUNDARIES {
+        let dimers = empty(vec![rod(0, 2, 1), rod(1, 2, 1)], &[(32, Ring), (200, boundary)]);
+        for step_terms in [0, usize::MAX] {
+            check(Plan { tile_chunks: 4, lookback: 8, ..bare(&dimers, step_terms) });
+            check(bare(&dimers, step_terms));
+        }
+    }
+}
+
 #[test]
 fn wide_moves_on_chains() {
     let looks_left = Move::blocking(along(0, [0]), vec![along(0, [-63]), along(0, [-3, -20])]);
@@ -138,18 +156,10 @@ fn check_in_every_way(system: &System, lookback: usize, until: Option<u128>) {
             schedule: Schedule { count_moves: true, ..Schedule::default() },
             ..plan(system, digits, None)
         });
-        // With nothing to count, a grid may be settled half a block at a time.
-        for steps_by_layer in [false, true] {
-            let (bare, backend) = (Schedule::default(), Backend::available()[0]);
-            let step_terms = if steps_by_layer { 20_000 } else { 0 };
-            let plan = Plan::with_steps(system, SEED, &bare, backend, step_terms);
-            check(Plan {
-                digits: digits.unwrap_or(plan.digits),
-                is_halved: plan.layout.spots.len() > 1,
-                lookback,
-                tile_chunks: 1 + 2 * lookback,
-                ..plan
-            });
+        for step_terms in [0, 20_000] {
+            let plan = bare(system, step_terms);
+            let digits = digits.unwrap_or(plan.digits);
+            check(Plan { digits, lookback, tile_chunks: 1 + 2 * lookback, ..plan });
         }
     }
 }
