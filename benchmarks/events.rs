@@ -3,7 +3,9 @@
 //! Contestants take turns in short rounds, and their best turns ride out a noisy machine. The time
 //! of an event includes its share of starting a replica and of writing it out.
 
-use std::hint::black_box;
+#[path = "speed/yardstick.rs"]
+mod yardstick;
+
 use std::time::{Duration, Instant};
 
 use kcsim::initial::{InitialState, Probability};
@@ -11,12 +13,9 @@ use kcsim::lattice::{Boundary, Lattice, Offset};
 use kcsim::rule::Move;
 use kcsim::simulate::engine::{Engine, Schedule, Time};
 use kcsim::simulate::events::Events;
-use kcsim::simulate::plain::{Ring, SITES, shuffle};
-use kcsim::simulate::vector::{Backend, Kernel, Register};
+use kcsim::simulate::plain::SITES;
 use kcsim::system::System;
 use kcsim::work::Watch;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 const ROUNDS: usize = 20;
 const TURN: Duration = Duration::from_millis(5);
@@ -113,31 +112,10 @@ fn engine(moves: Vec<Move>, p: Probability, lattice: Lattice, until: Option<f64>
     })
 }
 
-/// Compiled for AVX2 where there is a choice, as in the benchmark of the bit-sliced engine.
 fn plain_loop() -> Contestant {
-    const CHAINS: usize = 2000;
-    struct Plain;
-    impl Kernel for Plain {
-        type Output = ();
-
-        fn run<R: Register>(self) {
-            R::enter(
-                #[inline(always)]
-                || {
-                    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-                    let (mut order, mut pairs) = (std::array::from_fn(|site| site as u8), [0; _]);
-                    for _ in 0..CHAINS {
-                        shuffle(&mut order, || random.next_u64());
-                        Ring::jammed(&order).count_pairs(&mut pairs);
-                    }
-                    black_box(pairs);
-                },
-            );
-        }
-    }
-    let backend = Backend::named("avx2").unwrap_or(Backend::available()[0]);
+    let mut sites = yardstick::plain_riviera();
     Box::new(move || {
-        backend.run(Plain);
-        ((CHAINS * SITES) as f64, (CHAINS * SITES) as f64)
+        let sites = sites() as f64;
+        (sites, sites)
     })
 }

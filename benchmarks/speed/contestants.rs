@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use kcsim::simulate::engine::{Engine, Schedule, Time};
-use kcsim::simulate::plain::{DISTANCE, Ring, SIDE, SITES, Torus, shuffle};
+use kcsim::simulate::plain::{DISTANCE, SIDE, Torus, shuffle};
 use kcsim::simulate::profile::{Phase, Stopwatch};
 use kcsim::simulate::random::{Generator, block_state, early_digits};
 use kcsim::simulate::runner::{Blocks, Simulator};
@@ -13,11 +13,9 @@ use kcsim::simulate::tally::block::{Scratch, Tally};
 use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register, Vector};
 use kcsim::system::System;
 use kcsim::work::Watch;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::rand_core::Rng;
 
-/// Does a small piece of work, and returns the number of sites in it.
-pub type Contestant = Box<dyn FnMut() -> usize>;
+use crate::yardstick::{Contestant, plain};
 
 /// Whole blocks with their counts, and with `times` times spread evenly in 1 - exp(-t).
 pub fn sliced(system: &System, times: u128, backend: Backend) -> Contestant {
@@ -106,19 +104,6 @@ pub fn generator(backend: Backend) -> Contestant {
     })
 }
 
-pub fn plain_riviera() -> Contestant {
-    let (mut order, mut pairs) = (std::array::from_fn(|site| site as u8), [0; _]);
-    plain(
-        SITES,
-        #[inline(always)]
-        move |random| {
-            shuffle(&mut order, || random.next_u64());
-            Ring::jammed(&order).count_pairs(&mut pairs);
-            black_box(&pairs);
-        },
-    )
-}
-
 pub fn plain_square<const CLOCKS: usize>(
     attempt: impl Fn(&mut Torus, usize) + Copy + 'static,
 ) -> Contestant {
@@ -133,31 +118,4 @@ pub fn plain_square<const CLOCKS: usize>(
             black_box(&pairs);
         },
     )
-}
-
-/// Compiled for AVX2 where there is a choice, because AVX-512 slows some processors' clocks.
-fn plain(sites: usize, mut replica: impl FnMut(&mut Xoshiro256PlusPlus) + 'static) -> Contestant {
-    const COUNT: usize = 100;
-    struct Plain<'a, F>(&'a mut F, u64);
-    impl<F: FnMut(&mut Xoshiro256PlusPlus)> Kernel for Plain<'_, F> {
-        type Output = ();
-
-        fn run<R: Register>(self) {
-            R::enter(
-                #[inline(always)]
-                || {
-                    let mut random = Xoshiro256PlusPlus::seed_from_u64(self.1);
-                    for _ in 0..COUNT {
-                        self.0(&mut random);
-                    }
-                },
-            );
-        }
-    }
-    let (backend, mut seed) = (Backend::named("avx2").unwrap_or(Backend::available()[0]), 0);
-    Box::new(move || {
-        seed += 1;
-        backend.run(Plain(&mut replica, seed));
-        COUNT * sites
-    })
 }

@@ -6,17 +6,19 @@
 mod contestants;
 mod race;
 mod rules;
+mod yardstick;
 
 use kcsim::simulate::plain::{DISTANCE, SIDE, SITES, Torus};
 use kcsim::simulate::profile::Phase;
 use kcsim::simulate::vector::Backend;
 use kcsim::system::System;
 
-use contestants::{generator, plain_riviera, plain_square, sliced, threaded};
+use contestants::{generator, plain_square, sliced, threaded};
 use race::{Entry, LONG_TURN, race, race_in_turns, report};
 use rules::{
     at_p, block, exclusion, fill, mixture, near_sighted, on, ring, riviera, rods, settlement,
 };
+use yardstick::plain_riviera;
 
 const ROUNDS: usize = 100;
 /// For lattices on which one block takes a good part of a second.

@@ -3,7 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::contestants::Contestant;
+use crate::yardstick::Contestant;
 
 const TURN: Duration = Duration::from_millis(2);
 /// Where another contestant has just emptied the caches, a short turn would look too slow.
