@@ -93,7 +93,6 @@ fn windows<R: Register, const LENGTH: usize>(
             );
         }
         for place in places / 16 * 16..places {
-            // A place that is coupled with itself.
             let site = |at: usize| row[rows.wrapped(place + at)].load::<R>();
             let holds = |at| if value { site(at) } else { !site(at) };
             let mut stops = !holds(LENGTH - 1);

@@ -128,13 +128,11 @@ impl Layout {
     /// end there may be none.
     pub fn locate(&self, site: usize, offset @ [x, y, layers]: Offset) -> Option<isize> {
         let cells = |(&sites, stride): (&isize, usize)| sites * stride as isize;
-        match self.steps_by_layer {
-            true => self
-                .lattice
-                .site(site, [x, y, 0])
-                .map(|spot| spot as isize + cells((&layers, self.layer_cells()))),
-            false => Some(offset.iter().zip(self.strides).map(cells).sum()),
+        if !self.steps_by_layer {
+            return Some(offset.iter().zip(self.strides).map(cells).sum());
         }
+        let spot = self.lattice.site(site, [x, y, 0])?;
+        Some(spot as isize + layers * self.layer_cells() as isize)
     }
 
     /// The number that the user's lattice gives to the site that is drawn at this index.

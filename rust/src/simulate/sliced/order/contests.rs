@@ -1,7 +1,7 @@
 //! The engine's hottest loop: compares the clocks of some sites with their rivals.
 //!
-//! A check of each index would cost a tenth of its time. So a table is checked when it is made, and
-//! the arrays once for each strip.
+//! A check of each index would cost up to a tenth of its time. So a table is checked when it is
+//! made, and the arrays once for each strip.
 
 use std::ops::Range;
 use std::slice;
@@ -12,8 +12,10 @@ use super::times::{compare, with_digits};
 use crate::simulate::sliced::share::Spacing;
 use crate::simulate::vector::{Half, Register, Word, vectorised};
 
-/// Each pair has two values in flight. Beyond this many registers for each, they would spill.
+/// The orders of a contest may fill this many registers, and its ties as many. If whole words need
+/// more, they are taken a register at a time.
 const REGISTERS: usize = 4;
+const HALF: usize = size_of::<Half>();
 
 /// The comparisons of a clock with `N` rivals that were drawn before it. They share its words.
 #[derive(Clone, Copy)]
@@ -191,5 +193,3 @@ impl<const N: usize> Contest<N> {
         );
     }
 }
-
-const HALF: usize = size_of::<Half>();
