@@ -3,7 +3,6 @@
 pub mod clock_window;
 pub mod comparisons;
 mod contests;
-
 mod tie_words;
 pub mod ties;
 pub mod times;

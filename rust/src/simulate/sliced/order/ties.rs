@@ -113,9 +113,10 @@ impl Ties<'_> {
     #[inline(always)]
     fn only_tie(&self, clock: Clock, replica: usize) -> Option<Rival> {
         let plan = self.plan;
-        let is_alone = plan.greatest_rate == 1 || self.words(clock)[1 + plan.digits].bit(replica);
+        let number = self.site(clock) * plan.moves() + clock.mv;
+        let is_alone = plan.greatest_rate == 1 || self.window.alone(plan, number).bit(replica);
         let (mut count, mut last) = (0, 0);
-        self.window.ties.for_each(self.site(clock) * plan.moves() + clock.mv, replica, |index| {
+        self.window.ties.for_each(number, replica, |index| {
             (count, last) = (count + 1, index);
         });
         (is_alone && count == 1).then(|| plan.rivalry.rivals[clock.mv][last])
