@@ -16,7 +16,7 @@ pub struct Sweeper {
     /// For each cell and move, the replicas in which it happened. Held apart if the plan is halved.
     pub happened: Vec<Word>,
     first: Routine,
-    /// The falling sweep and then the rising one. Only steps by layer have blind ones.
+    /// The falling sweep and then the rising one. Blind ones are made only where they are used.
     watchful: Vec<Routine>,
     blind: Vec<Routine>,
     fits: Fits,
@@ -40,15 +40,17 @@ impl Sweeper {
     pub fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
         let routine = |sweep: Sweep| watch.check().map(|()| sweep.routine(plan));
         let watchful = [false, true].map(|rising| Sweep::Watchful { rising }).into_iter();
-        let blind = [false, true].map(|rising| Sweep::Blind { rising }).into_iter();
+        let blind: &[bool] = match (plan.is_screened, plan.layout.steps_by_layer) {
+            (true, _) => &[false],
+            (false, true) => &[false, true],
+            (false, false) => &[],
+        };
+        let blind = blind.iter().map(|&rising| Sweep::Blind { rising });
         Ok(Self {
             happened: zeroed(plan.layout.cells() * plan.moves(), watch)?,
             first: routine(Sweep::First)?,
             watchful: watchful.map(routine).collect::<Result<_>>()?,
-            blind: blind
-                .filter(|_| plan.layout.steps_by_layer)
-                .map(routine)
-                .collect::<Result<_>>()?,
+            blind: blind.map(routine).collect::<Result<_>>()?,
             fits: Fits::new(plan, watch)?,
         })
     }
