@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from kcsim.results.report import Caveat, Table
-from kcsim.support.errors import ClusterError, InputError, Interrupted, SaveError
+from kcsim.support.errors import ClusterError, InputError, Interrupted, SaveError, log
 from kcsim.support.text import printable
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ def notices() -> Iterator[None]:
     # Dask logs tracebacks for the failures that kcsim reports in one line.
     for name in ("distributed.batched", "distributed.client"):
         logging.getLogger(name).disabled = True
-    log, handler = logging.getLogger("kcsim"), _Notices()
+    handler = _Notices()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

@@ -1,6 +1,5 @@
 """Fonts that have the characters of a user's text, and files that embed them as journals ask."""
 
-import logging
 import os
 import re
 from contextlib import ExitStack, suppress
@@ -16,9 +15,7 @@ from matplotlib.patheffects import Normal
 from matplotlib.text import Text
 
 from kcsim.plotting.style import settings_in_use
-from kcsim.support.errors import quote
-
-log = logging.getLogger("kcsim")
+from kcsim.support.errors import log, quote
 
 _PLACEHOLDER = "□"
 _TRUETYPE = 42

@@ -1,12 +1,11 @@
 """Text files in whatever encoding people's editors save them."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from kcsim.rules import limits
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -18,8 +17,6 @@ _MARKS = {
 }
 # What "surrogateescape" makes of a byte that is not UTF-8.
 _STRAY_BYTE = "[\udc80-\udcff]"
-
-log = logging.getLogger("kcsim")
 
 
 def read_text(path: Path) -> str:

@@ -1,6 +1,5 @@
 """The state that a lattice starts in: a pattern, or a whole configuration."""
 
-import logging
 import math
 import os
 import re
@@ -13,7 +12,7 @@ from kcsim.rules.masks import SYMBOLS
 from kcsim.rules.offsets import Vector
 from kcsim.rules.pictures import refuse_ragged
 from kcsim.support import inputs
-from kcsim.support.errors import InputError, about, quote
+from kcsim.support.errors import InputError, about, log, quote
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -23,8 +22,6 @@ _Layers: TypeAlias = Sequence[Sequence[str]]
 
 _DOTS = str.maketrans("●○", "10")
 _LONGEST_SHOWN = 24
-
-log = logging.getLogger("kcsim")
 
 
 class InitialState(str):

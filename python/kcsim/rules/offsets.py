@@ -1,6 +1,5 @@
 """Offsets: numbers on a chain, and [x, y] or [x, y, z] on a grid."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Integral
@@ -8,7 +7,7 @@ from typing import Any, TypeAlias
 
 from kcsim.rules import limits
 from kcsim.support import inputs
-from kcsim.support.errors import InputError, quote
+from kcsim.support.errors import InputError, log, quote
 
 Vector: TypeAlias = tuple[int, ...]
 Offset: TypeAlias = int | Vector
@@ -16,8 +15,6 @@ Offset: TypeAlias = int | Vector
 AXES = "xyz"
 # By dimension.
 SPELLINGS = {1: "numbers", 2: "[x, y]", 3: "[x, y, z]"}
-
-log = logging.getLogger("kcsim")
 
 
 def vector(offset: Offset) -> Vector:

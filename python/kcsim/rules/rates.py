@@ -1,6 +1,5 @@
 """The engines take whole rates, so that every chance is exact. This finds their common unit."""
 
-import logging
 import math
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
@@ -11,12 +10,10 @@ from kcsim.rules import counts, limits
 from kcsim.rules.images import Image
 from kcsim.rules.move import Move
 from kcsim.rules.offsets import Vector
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 
 _MOST_CHANGE = Fraction(1, 10**15)
 _FINE_ENOUGH = 10**18
-
-log = logging.getLogger("kcsim")
 
 
 class WholeMove(NamedTuple):

@@ -1,6 +1,5 @@
 """`merge`, of results and of their files."""
 
-import logging
 import os
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -13,13 +12,11 @@ from kcsim.scans.result import Scan
 from kcsim.simulation.blocks import merged as merged_runs
 from kcsim.simulation.run import Run
 from kcsim.simulation.threshold.result import Threshold
-from kcsim.support.errors import InputError, quote
+from kcsim.support.errors import InputError, log, quote
 from kcsim.support.inputs import PathLike
 
 Mergeable: TypeAlias = Run | Threshold | Scan
 Part: TypeAlias = Mergeable | PathLike
-
-log = logging.getLogger("kcsim")
 
 
 @overload

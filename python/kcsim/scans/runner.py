@@ -1,6 +1,5 @@
 """Running the points of a scan that are not yet done, here or on a Dask cluster."""
 
-import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -17,7 +16,7 @@ from kcsim.simulation.blocks import BlocksResult
 from kcsim.simulation.checkpoint import Checkpoints
 from kcsim.simulation.cluster_tasks import OtherVersion, TaskError, Tasks
 from kcsim.simulation.job import BlocksJob
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 from kcsim.support.progress import Update, as_part, track
 
 Job: TypeAlias = BlocksJob[Any]
@@ -25,8 +24,6 @@ Job: TypeAlias = BlocksJob[Any]
 # What one point may meet, and the next one not.
 _FAILURES = (InputError, MemoryError, RuntimeError, ArithmeticError, TaskError)
 _TASKS_PER_THREAD = 16
-
-log = logging.getLogger("kcsim")
 
 
 class Work:

@@ -1,6 +1,5 @@
 """`scan`: checks every point, finds what a file already holds, and has the rest done."""
 
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -18,14 +17,12 @@ from kcsim.simulation.arguments import checked_seed
 from kcsim.simulation.checkpoint import kept
 from kcsim.simulation.shards import parse_shard
 from kcsim.support import machine
-from kcsim.support.errors import InputError, about
+from kcsim.support.errors import InputError, about, log
 from kcsim.support.inputs import Number, PathLike
 from kcsim.support.progress import track
 
 # The error for a file that holds something else, which it is told in words.
 _Refusal: TypeAlias = Callable[[str], InputError]
-
-log = logging.getLogger("kcsim")
 
 
 def scan(

@@ -1,6 +1,5 @@
 """Keeps a run or a scan while it grows: in its file, and for whoever stops it."""
 
-import logging
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -8,7 +7,7 @@ from typing import Generic, TypeVar
 
 from kcsim.results.stored import StoredResult
 from kcsim.storage import ClaimedFile, claim
-from kcsim.support.errors import ClusterError, InputError, Interrupted, SaveError
+from kcsim.support.errors import ClusterError, InputError, Interrupted, SaveError, log
 from kcsim.support.inputs import PathLike
 from kcsim.support.signals import terminate_as_interrupt
 
@@ -18,8 +17,6 @@ _LARGEST_SHARE = 0.005
 _LONGEST_INTERVAL_SECONDS = 60
 
 _Result = TypeVar("_Result", bound=StoredResult)
-
-log = logging.getLogger("kcsim")
 
 
 class Checkpoints(Generic[_Result]):

@@ -1,7 +1,6 @@
 """Calls made on the workers of a Dask cluster, which may die, restart, or have another kcsim."""
 
 import hashlib
-import logging
 import pickle
 import time
 import uuid
@@ -15,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
 from kcsim import _core
-from kcsim.support.errors import ClusterError, InputError
+from kcsim.support.errors import ClusterError, InputError, log
 
 _POLL_SECONDS = 0.2
 _CENSUS_SECONDS = 2
@@ -24,8 +23,6 @@ _MOST_WORKERS_LOST = 24
 _ADVICE = "install the same kcsim for all workers"
 
 _Label = TypeVar("_Label")
-
-log = logging.getLogger("kcsim")
 
 
 class TaskError(ClusterError):

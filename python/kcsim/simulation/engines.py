@@ -1,6 +1,5 @@
 """Which engine runs. The choice is the same on any machine, so that a seed has one meaning."""
 
-import logging
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -8,7 +7,7 @@ from kcsim import _core
 from kcsim.rules import System
 from kcsim.simulation.setup import Setup
 from kcsim.support import inputs
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 
 ENGINES = _core.simulate.ENGINES
 MOST_SITES = max(engine.most_sites for engine in ENGINES.values())
@@ -17,8 +16,6 @@ MOST_SITES = max(engine.most_sites for engine in ENGINES.values())
 _FIRST_ENGINES = ("sliced", "events")
 # The fastest engine is mentioned if it saves so many seconds, and this share of the time.
 _SAVED_SECONDS, _SAVED_SHARE = 1, 2 / 3
-
-log = logging.getLogger("kcsim")
 
 
 def is_named(given: object) -> bool:

@@ -1,6 +1,5 @@
 """A simulation that has been checked, and can be run from nothing or from a saved part."""
 
-import logging
 import math
 import time
 from abc import ABC, abstractmethod
@@ -19,13 +18,11 @@ from kcsim.simulation.run import Run
 from kcsim.simulation.setup import Setup
 from kcsim.simulation.shards import Portion, parse_shard
 from kcsim.support import inputs
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 from kcsim.support.progress import Update
 
 # After this long without a finished block, the user hears why there is nothing to show.
 _SILENT_SECONDS = 10
-
-log = logging.getLogger("kcsim")
 
 
 @dataclass(frozen=True)

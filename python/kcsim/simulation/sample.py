@@ -1,6 +1,5 @@
 """`sample`: single configurations, where `simulate` gives averages."""
 
-import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +16,7 @@ from kcsim.simulation import engines, limits, local
 from kcsim.simulation.arguments import checked_seed, checked_setup
 from kcsim.simulation.setup import Setup
 from kcsim.support import inputs, machine
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 from kcsim.support.inputs import Number, PathLike
 from kcsim.support.progress import track
 
@@ -36,8 +35,6 @@ _BYTES_AS_ROW = 400
 _BYTES_AS_EVENT_ROW = 1500
 # The same for an event on its way into a DataFrame.
 _BYTES_PER_EVENT = 200
-
-log = logging.getLogger("kcsim")
 
 
 @overload

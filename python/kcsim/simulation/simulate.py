@@ -1,6 +1,5 @@
 """`simulate`: a job with its file, its cluster and its progress bar."""
 
-import logging
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -12,11 +11,9 @@ from kcsim.simulation.checkpoint import Checkpoints, kept
 from kcsim.simulation.job import BlocksJob, Job
 from kcsim.simulation.run import Run
 from kcsim.support import machine
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 from kcsim.support.inputs import Number, PathLike
 from kcsim.support.progress import track
-
-log = logging.getLogger("kcsim")
 
 
 def simulate(

@@ -4,7 +4,6 @@ The writer holds a lease: a small file that it keeps changing. The system's own 
 since on many shared file systems they succeed and yet hold only within one node.
 """
 
-import logging
 import os
 import re
 import socket
@@ -16,13 +15,12 @@ from itertools import count
 from pathlib import Path
 
 from kcsim.support import files
+from kcsim.support.errors import log
 
 _RENEWAL_SECONDS = 1.0
 # A lease that is watched for this long and does not change has expired. No clocks are compared.
 _EXPIRY_SECONDS = 15.0
 _POLL_SECONDS = 0.1
-
-log = logging.getLogger("kcsim")
 
 
 class Lease:

@@ -1,7 +1,6 @@
 """Output files: checked before the work, held against other writers, and replaced atomically."""
 
 import errno
-import logging
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from kcsim.storage.lease import Lease
 from kcsim.support import files
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 from kcsim.support.inputs import PathLike
 
 _OTHER_FORMATS = {
@@ -20,8 +19,6 @@ _OTHER_FORMATS = {
     **dict.fromkeys((".png", ".pdf", ".svg", ".jpg"), "For a picture, use kcsim plot"),
     **dict.fromkeys((".npy", ".npz", ".h5", ".hdf5", ".pkl", ".toml"), "kcsim.load opens it"),
 }
-
-log = logging.getLogger("kcsim")
 
 
 @dataclass(frozen=True)

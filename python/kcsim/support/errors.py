@@ -1,9 +1,12 @@
-"""The errors that kcsim raises on purpose."""
+"""The errors that kcsim raises on purpose, and the log for its notices."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
+
+log = logging.getLogger("kcsim")
 
 
 class InputError(ValueError):

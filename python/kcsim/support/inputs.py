@@ -1,6 +1,5 @@
 """Numbers and choices as users give them, read exactly or refused with the cause."""
 
-import logging
 import math
 import os
 import re
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
 
 from kcsim.support import limits
-from kcsim.support.errors import InputError, quote, suggestion
+from kcsim.support.errors import InputError, log, quote, suggestion
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -24,8 +23,6 @@ _LARGEST_EXPONENT = 400
 _POWER = r"(?:([\d.]+) *[*×x·] *)?([1-9]\d*) *(?:\^|\*\*) *([+-]?\d{1,9})"
 # Multiplying again and again makes fractions long. Past so many digits they are rounded.
 _DIGITS_OF_A_PRODUCT = 12
-
-log = logging.getLogger("kcsim")
 
 
 def is_several(value: object) -> TypeGuard[Iterable[Any]]:

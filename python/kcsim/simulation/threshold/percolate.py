@@ -1,6 +1,5 @@
 """`percolate`, and the checked form of its arguments."""
 
-import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +17,7 @@ from kcsim.simulation.threshold.long_run import LongRun
 from kcsim.simulation.threshold.pilot import filling_time, pilot_sites, run_pilot
 from kcsim.simulation.threshold.result import Threshold
 from kcsim.simulation.threshold.verdicts import judge
-from kcsim.support.errors import InputError, quote
+from kcsim.support.errors import InputError, log, quote
 from kcsim.support.inputs import Number, PathLike
 
 # Roughly what a verdict costs for each site, by union-find and by shrinking.
@@ -26,8 +25,6 @@ _UNION_FIND_SECONDS, _SHRINKING_SECONDS = 3e-9, 3e-10
 # Past so many sites, a block that is taken apart for union-find leaves the cache and slows.
 _CACHED_SITES, _UNCACHED_FACTOR = 2**14, 6
 _SLOW_PILOT_SITES = 10**9
-
-log = logging.getLogger("kcsim")
 
 
 def percolate(

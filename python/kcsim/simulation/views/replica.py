@@ -1,6 +1,5 @@
 """One replica, sampled again from its seed: where it ends, and its way there."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -23,7 +22,7 @@ from kcsim.simulation.sample import Sample
 from kcsim.simulation.setup import Setup
 from kcsim.simulation.views import particles
 from kcsim.support import inputs
-from kcsim.support.errors import InputError
+from kcsim.support.errors import InputError, log
 
 # The value of a cell in the largest cluster, and the colour of the other occupied sites.
 _LARGEST, _OTHERS = 2, "#A9BCCF"
@@ -33,8 +32,6 @@ _SITES_SHOWN = 300
 _UNSEEN_CHANGES = 0.01
 # Finding the scale of time samples the chain many times, so a shorter one stands in beyond this.
 _LONGEST_FOLLOWED = 1024
-
-log = logging.getLogger("kcsim")
 
 
 @dataclass(frozen=True)
