@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from kcsim.enumeration import report
 from kcsim.enumeration.averages import Averages, FlatAverages
@@ -21,10 +21,8 @@ from kcsim.rules import Model, System
 from kcsim.rules.connection import Connection
 from kcsim.rules.offsets import AXES
 from kcsim.storage import Columns
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _AS_BITS = bytes.maketrans(b"01", b"\0\1")
 
@@ -114,7 +112,6 @@ class Enumeration(EngineResult, Averages):
         `weight` is null where `weights` is None. It is an integer column as wide as any sum over it
         needs, and decimal text beyond 32 moves. `probability` is a float: `probabilities` is exact.
         """
-        import polars as pl
 
         if self._counts_orders:
             weight = integer_column(self._weights, largest_sum=self._total * self.N)

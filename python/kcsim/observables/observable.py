@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from kcsim.results.estimate import Estimate
 from kcsim.results.report import Table
+from kcsim.support.lazy import pl
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from kcsim.rules import System
 
 Text: TypeAlias = list[Table | str]
@@ -153,7 +152,6 @@ class Readings:
         return records
 
     def frame(self) -> "pl.DataFrame":
-        import polars as pl
 
         observable, records = self.observable, self.records()
         if records:

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 
 from kcsim.paper import published
 from kcsim.paper.computations import EXACT_DISTANCE, MEASURED_DISTANCE, Computations, connected
-from kcsim.paper.reweighting import Array
 from kcsim.plotting import frames, marks
 from kcsim.plotting.style import EXACT, FLAT, GUIDE, MEASURED
 from kcsim.simulation.run import Run
+from kcsim.support.lazy import Floats
 
 # Bonds of ±1 are twice as far apart as occupations of 0 and 1.
 _ENERGY_PER_OCCUPATION = 2**2
@@ -47,7 +47,7 @@ def riviera_far(ax: Axes, found: Computations) -> None:
     ax.set_yticks(10.0 ** -np.arange(0, -np.log10(np.abs(final).min()), 10))
 
 
-def _riviera(ax: Axes, found: Computations, distance: int) -> tuple[Array, Array]:
+def _riviera(ax: Axes, found: Computations, distance: int) -> tuple[Floats, Floats]:
     final = connected(found.riviera_exact)[: distance + 1]
     frames.correlation(ax, r"C_n-\rho_\infty^2", np.abs(final), distance)
     return final, connected(found.riviera_flat)[: distance + 1]
@@ -60,7 +60,7 @@ def _measured(ax: Axes, run: Run, factor: float = 1, **changes: float) -> None:
     marks.signed(ax, resolved, MEASURED, "simulation", stderr=stderr, **changes)
 
 
-def _published_line(ax: Axes, final: Array) -> None:
+def _published_line(ax: Axes, final: Floats) -> None:
     """The paper gives the slope alone. The height is that of least squares over its distances."""
     rate, sizes = float(published.DECAY_RATE), np.abs(final[: MEASURED_DISTANCE + 1])
     height = np.exp(np.mean(np.log(sizes) + rate * np.arange(len(sizes))))

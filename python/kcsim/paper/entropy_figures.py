@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from kcsim.paper import reweighting
 from kcsim.paper.computations import Computations
-from kcsim.paper.reweighting import Array
 from kcsim.plotting import marks
 from kcsim.plotting.style import EXACT, FLAT, MEASURED
+from kcsim.support.lazy import Floats
 from kcsim.theory.dynamics.exact import exact
 from kcsim.theory.ensembles.ensemble import ensemble
 from kcsim.theory.ensembles.infinite import Ensemble
@@ -53,7 +53,7 @@ class Entropies:
         marks.points(ax, self._x(densities), rates, MEASURED, label, stderr=stderr, clip_on=False)
         self._frame(ax, rf"large-deviation function $\Sigma({self.symbol})$")
 
-    def _x(self, densities: Array) -> Array:
+    def _x(self, densities: Floats) -> Floats:
         return self.offset + self.slope * densities
 
     def _frame(self, ax: Axes, ylabel: str) -> None:
@@ -67,5 +67,5 @@ ISING = Entropies("ising-glauber", "energy", "E", 20, 24, offset=1, slope=-2)
 RIVIERA = Entropies("riviera", "density", r"\rho", 24, 48)
 
 
-def _inner_densities(flat: Ensemble) -> Array:
+def _inner_densities(flat: Ensemble) -> Floats:
     return np.linspace(flat.density_min, flat.density_max, _POINTS + 2)[1:-1]

@@ -6,27 +6,25 @@ ln Z(x) / N on a ring nears its limit exponentially, and so does its Legendre tr
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from kcsim.enumeration.result import Enumeration
 from kcsim.simulation.run import Run
-
-Array: TypeAlias = NDArray[np.float64]
+from kcsim.support.lazy import Floats
 
 _LOG_FUGACITIES = np.linspace(-12, 12, 961)
 _FEWEST_EFFECTIVE_REPLICAS = 30
 
 
-def entropy(ring: Enumeration, densities: ArrayLike) -> tuple[Array, Array]:
+def entropy(ring: Enumeration, densities: ArrayLike) -> tuple[Floats, Floats]:
     """Densities next to those asked for, and S at each, from the number of attractors."""
     density, value, _ = _transform(Counter(ring.attractors["particles"]), ring.N, densities)
     return density, value
 
 
-def large_deviation(ring: Run, densities: ArrayLike) -> tuple[Array, Array, Array]:
+def large_deviation(ring: Run, densities: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """Densities, Σ∞ and its standard error, where enough replicas carry the weight."""
     density, value, effective = _transform(dict(ring.histogram.iter_rows()), ring.N, densities)
     rate = np.log(ring.replicas) / ring.N - value
@@ -38,11 +36,11 @@ def large_deviation(ring: Run, densities: ArrayLike) -> tuple[Array, Array, Arra
 
 def _transform(
     counts: Mapping[int, int], N: int, densities: ArrayLike
-) -> tuple[Array, Array, Array]:
+) -> tuple[Floats, Floats, Floats]:
     """ρ, ln Z / N - ρ ln x, and the effective number of samples in Z."""
     particles, count = np.array(list(counts.items()), dtype=np.float64).T
 
-    def sums(log_x: Array) -> tuple[Array, Array]:
+    def sums(log_x: Floats) -> tuple[Floats, Floats]:
         terms = count * np.exp(np.outer(log_x, particles))
         return terms.sum(axis=1), terms @ particles / terms.sum(axis=1) / N
 

@@ -3,12 +3,10 @@
 import csv
 import io
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text, spreadsheet_text
-
-if TYPE_CHECKING:
-    import polars as pl
 
 Row: TypeAlias = Mapping[str, Any]
 # By name. A table's rows are worked out only when they are asked for.
@@ -17,7 +15,6 @@ Tables: TypeAlias = Mapping[str, Callable[[], Sequence[Row]]]
 
 def frame(rows: Sequence[Row], empty: Sequence[str] = ()) -> "pl.DataFrame":
     """`empty` names the columns for when there are no rows."""
-    import polars as pl
 
     if not rows:
         return pl.DataFrame({name: pl.Series([], dtype=pl.Float64) for name in empty})
@@ -27,7 +24,6 @@ def frame(rows: Sequence[Row], empty: Sequence[str] = ()) -> "pl.DataFrame":
 
 def integer_column(values: Sequence[int], largest_sum: int) -> "pl.Series":
     """Wide enough for `largest_sum`, since polars wraps in silence, and text past Int128."""
-    import polars as pl
 
     if largest_sum < 2**127:
         return pl.Series(values, dtype=pl.Int64 if largest_sum < 2**63 else pl.Int128)

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kcsim.plotting.picture import Offer, Picture, Title
 from kcsim.results.drawn import DrawnResult
 from kcsim.results.report import Report, Table
 from kcsim.results.rows import Row, Tables, frame
 from kcsim.rule_atlas.entry import DIGITS, Entry
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text, number_text
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _SHOWN = 5
 _VERDICTS = {

@@ -1,17 +1,14 @@
 """Which sites form the clusters of percolation, and which neighbours are joined."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from kcsim import _core
 from kcsim.rules.lattice import Lattice
 from kcsim.rules.system import System
 from kcsim.support import inputs
 from kcsim.support.errors import InputError
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+from kcsim.support.lazy import np, npt
 
 
 class Connection(NamedTuple):
@@ -64,9 +61,10 @@ class Connection(NamedTuple):
         counts = memoryview(_core.percolation.census(system, self.name, sites)).cast("q")
         return {name: counts[first :: len(names)] for first, name in enumerate(names)}
 
-    def largest_cluster(self, system: System, sites: "NDArray[np.uint8]") -> "NDArray[np.bool_]":
+    def largest_cluster(
+        self, system: System, sites: "npt.NDArray[np.uint8]"
+    ) -> "npt.NDArray[np.bool_]":
         """Which sites of a configuration are in its largest cluster, in the shape of `sites`."""
-        import numpy as np
 
         members = _core.percolation.largest(system, self.name, sites.astype(np.uint8).tobytes())
         return np.frombuffer(members, np.bool_).reshape(sites.shape)

@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from kcsim.rules import masks
 from kcsim.rules.lattice import Lattice, shape_text
@@ -13,11 +13,9 @@ from kcsim.rules.offsets import Vector
 from kcsim.rules.pictures import refuse_ragged
 from kcsim.support import inputs
 from kcsim.support.errors import InputError, about, log, quote
+from kcsim.support.lazy import npt
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-InitialLike: TypeAlias = "str | os.PathLike[str] | ArrayLike"
+InitialLike: TypeAlias = "str | os.PathLike[str] | npt.ArrayLike"
 _Layers: TypeAlias = Sequence[Sequence[str]]
 
 _DOTS = str.maketrans("●○", "10")

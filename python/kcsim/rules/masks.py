@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from kcsim.rules import limits
 from kcsim.rules.decoding import decoded, read_bytes
 from kcsim.support.errors import InputError, quote
+from kcsim.support.lazy import np
 
 SYMBOLS = "1 (occupied), 0 (empty) and ? (drawn with p)"
 
@@ -46,7 +47,6 @@ def from_file(file: Path, has_layers: bool) -> Mask:
 
 
 def from_array(given: Any) -> Mask:
-    import numpy as np
 
     try:
         sites = np.asarray(given)
@@ -65,7 +65,6 @@ def from_array(given: Any) -> Mask:
 
 
 def _from_npy(data: bytes) -> Mask:
-    import numpy as np
 
     try:
         sites = np.load(io.BytesIO(data), allow_pickle=False)
@@ -76,7 +75,6 @@ def _from_npy(data: bytes) -> Mask:
 
 def _from_picture(data: bytes) -> Mask:
     """A pixel to a site, with y = 0 at the bottom. What is transparent lies on white."""
-    import numpy as np
     from PIL import Image
 
     try:

@@ -7,11 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Context
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from flint import arb
-from numpy.typing import NDArray
 
 from kcsim.results.estimate import Estimate
 from kcsim.results.report import Table
@@ -20,9 +19,8 @@ from kcsim.scans.plan import Key, Plan
 from kcsim.scans.point import Point
 from kcsim.support import expressions, inputs
 from kcsim.support.errors import InputError, quote, suggestion
+from kcsim.support.lazy import Floats
 from kcsim.theory.balls import precision
-
-Array: TypeAlias = NDArray[np.float64]
 
 # A fit is called poor if a right one would give so large a χ² less often than this.
 _POOR_CHANCE = 1e-3
@@ -125,12 +123,12 @@ class Law:
         named = [self.plan.symbols[symbol] for symbol in self.variables.values()]
         return list(dict.fromkeys(named)) or [self.plan.first_variable]
 
-    def values(self, keys: Sequence[Key]) -> dict[str, Array]:
+    def values(self, keys: Sequence[Key]) -> dict[str, Floats]:
         """The values of the law's variables at these points."""
         numbers = list(map(self.plan.numbers, keys))
         return {name: np.array([x[own] for x in numbers]) for name, own in self.variables.items()}
 
-    def at(self, coefficients: Sequence[Any] | Array, values: Mapping[str, Array]) -> Any:
+    def at(self, coefficients: Sequence[Any] | Floats, values: Mapping[str, Floats]) -> Any:
         known = {**values, **dict(zip(self.coefficients, np.asarray(coefficients), strict=True))}
         with np.errstate(all="ignore"):
             return self._expression.evaluate(known, _OPERATIONS)
@@ -203,13 +201,13 @@ class Law:
         coefficients = dict(zip(self.coefficients, map(Datum.of, found), strict=True))
         return Fit(curve, keys, coefficients, chi2 if self.plan.is_simulated else None)
 
-    def _near_the_best(self, values: Mapping[str, Array], means: Array, errors: Array) -> Array:
+    def _near_the_best(self, values: Mapping[str, Floats], means: Floats, errors: Floats) -> Floats:
         """Coefficients from which one linear fit leads to the best. For a linear law, any do."""
 
-        def residuals(coefficients: Array) -> Array:
+        def residuals(coefficients: Floats) -> Floats:
             return np.asarray((self.at(coefficients, values) - means) / errors)
 
-        def slopes(coefficients: Array) -> Array:
+        def slopes(coefficients: Floats) -> Floats:
             return np.asarray(self._slopes(coefficients, values) / errors[:, None])
 
         minima, starts = [], _starts(len(self.coefficients))
@@ -238,13 +236,13 @@ class Law:
                 f"{', '.join(self.coefficients)}, and has {len(keys)}"
             )
 
-    def _slopes(self, coefficients: Array, values: Mapping[str, Array]) -> Array:
+    def _slopes(self, coefficients: Floats, values: Mapping[str, Floats]) -> Floats:
         """The Jacobian. A tiny imaginary step gives a derivative with no digits lost."""
         count = max(map(len, values.values()), default=1)
         stepped = coefficients + 1j * _STEP * np.eye(len(coefficients))
         return np.transpose([np.imag(self.at(x, values)) / _STEP * np.ones(count) for x in stepped])
 
-    def _check_slopes(self, slopes: Array) -> None:
+    def _check_slopes(self, slopes: Floats) -> None:
         if _condition(slopes) > _WORST_CONDITION:
             symbols = ", ".join(self.plan.symbols)
             advice = f"Its variables may be {symbols}" if symbols else "This scan varies no number"
@@ -271,7 +269,7 @@ def text_columns(
 
 
 def least_squares(
-    design: Array, units: Array, means: Array, errors: Array
+    design: Floats, units: Floats, means: Floats, errors: Floats
 ) -> tuple[list[Estimate], float]:
     """The coefficients of a linear fit, and χ².
 
@@ -284,7 +282,7 @@ def least_squares(
     return list(map(Estimate, (scaled * units).tolist(), (stderr * units).tolist())), float(chi2)
 
 
-def _condition(slopes: Array) -> float:
+def _condition(slopes: Floats) -> float:
     """The condition number of a Jacobian, whatever the units of the coefficients."""
     with np.errstate(all="ignore"):
         scaled = slopes / np.linalg.norm(slopes, axis=0)
@@ -292,7 +290,7 @@ def _condition(slopes: Array) -> float:
     return float(np.linalg.cond(scaled)) if is_sound else math.inf
 
 
-def _starts(count: int) -> Array:
+def _starts(count: int) -> Floats:
     """All ones, and then sizes from 1/100 to 100 of either sign, the same on every call."""
     random = np.random.default_rng(0)
     sizes = 10 ** random.uniform(-2, 2, (_STARTS, count))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from kcsim.plotting.picture import Picture
 from kcsim.results.drawn import DrawnResult
@@ -21,10 +21,8 @@ from kcsim.scans.report import point_caveats, report
 from kcsim.storage import Columns, Header
 from kcsim.support import inputs
 from kcsim.support.errors import InputError, quote, suggestion
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
-
-if TYPE_CHECKING:
-    import polars as pl
 
 
 @dataclass(frozen=True, repr=False)
@@ -238,7 +236,6 @@ def _spelt(name: str, value: object) -> str:
 
 def _typed(rows: Sequence[Row]) -> "pl.DataFrame":
     """A column without any value has the type that its values would have, so that scans stack."""
-    import polars as pl
 
     kinds = dict.fromkeys(("seed", "dof", "degrees_of_freedom"), pl.Int64) | {"value": pl.String}
     return pl.DataFrame(

@@ -21,10 +21,9 @@ from kcsim.simulation.setup import Setup
 from kcsim.storage import Columns
 from kcsim.support import inputs
 from kcsim.support.errors import InputError
+from kcsim.support.lazy import pl
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from kcsim.theory.dynamics.references import Reference
 
 

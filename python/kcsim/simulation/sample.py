@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
 from kcsim.plotting.picture import Picture
 from kcsim.results.drawn import DrawnResult
@@ -18,12 +18,8 @@ from kcsim.simulation.setup import Setup
 from kcsim.support import inputs, machine
 from kcsim.support.errors import InputError, log
 from kcsim.support.inputs import Number, PathLike
+from kcsim.support.lazy import np, npt, pl
 from kcsim.support.progress import track
-
-if TYPE_CHECKING:
-    import numpy as np
-    import polars as pl
-    from numpy.typing import NDArray
 
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 # An event, as `Record` in rust/src/simulate/sample.rs has it.
@@ -44,7 +40,7 @@ def sample(
     *,
     history: Literal[False] = False,
     **options: Any,
-) -> "NDArray[np.uint8]": ...
+) -> "npt.NDArray[np.uint8]": ...
 @overload
 def sample(
     N: Number | Iterable[Number],
@@ -52,7 +48,7 @@ def sample(
     *,
     history: Literal[True],
     **options: Any,
-) -> "tuple[NDArray[np.uint8], pl.DataFrame]": ...
+) -> "tuple[npt.NDArray[np.uint8], pl.DataFrame]": ...
 def sample(  # type: ignore[misc]
     N: Number | Iterable[Number],
     count: Number | None = None,
@@ -71,7 +67,7 @@ def sample(  # type: ignore[misc]
     max_events: Number | None = None,
     threads: Number | None = None,
     progress: bool = True,
-) -> "NDArray[np.uint8] | tuple[NDArray[np.uint8], pl.DataFrame]":
+) -> "npt.NDArray[np.uint8] | tuple[npt.NDArray[np.uint8], pl.DataFrame]":
     """`count` configurations at the jam, or at the time `until`, with 1 for an occupied site.
 
     The array has the shape (count, N) on a chain, and (count, Ly, Lx) or (count, Lz, Ly, Lx) on a
@@ -143,8 +139,7 @@ class Sample(DrawnResult):
         return cls(setup, chosen, sites, records if history else None)
 
     @property
-    def array(self) -> "NDArray[np.uint8]":
-        import numpy as np
+    def array(self) -> "npt.NDArray[np.uint8]":
 
         times = (len(self.setup.times),) if self.setup.times else ()
         return np.frombuffer(self.sites, np.uint8).reshape(
@@ -152,16 +147,13 @@ class Sample(DrawnResult):
         )
 
     @property
-    def events(self) -> "NDArray[Any]":
+    def events(self) -> "npt.NDArray[Any]":
         """Each a `_RECORD`, by replica and then time. An image is an index of `model.moves`."""
-        import numpy as np
 
         return np.frombuffer(self.records or b"", _RECORD)
 
     @cached_property
     def history(self) -> "pl.DataFrame":
-        import numpy as np
-        import polars as pl
 
         model, events = self.model, self.events
         written = np.array(model.origins)[events["image"]]
@@ -257,7 +249,7 @@ def _setup_and_starts(
     until: Any = None,
     times: Any = None,
     **others: Any,
-) -> "tuple[Setup, NDArray[np.uint8] | None]":
+) -> "tuple[Setup, npt.NDArray[np.uint8] | None]":
     starts = _starts(initial, read_shape(N, engines.MOST_SITES))
     rule = {name: others.pop(name, None) for name in ("model", "p", "rule", "parameters")}
     found = resolve(**rule, initial=initial if starts is None else "0")
@@ -268,11 +260,10 @@ def _setup_and_starts(
     return checked_setup(N, distance=0, model=found, **options), starts
 
 
-def _starts(initial: Any, shape: Sequence[int]) -> "NDArray[np.uint8] | None":
+def _starts(initial: Any, shape: Sequence[int]) -> "npt.NDArray[np.uint8] | None":
     """`initial` as a start for each replica, if it has an axis more than the lattice."""
     if not hasattr(initial, "ndim") and not isinstance(initial, list | tuple):
         return None
-    import numpy as np
 
     try:
         starts = np.asarray(initial)
@@ -291,7 +282,7 @@ def _starts(initial: Any, shape: Sequence[int]) -> "NDArray[np.uint8] | None":
     return starts.astype(np.uint8, copy=False)
 
 
-def _count(given: object, starts: "NDArray[np.uint8] | None") -> int:
+def _count(given: object, starts: "npt.NDArray[np.uint8] | None") -> int:
     usual = 1 if starts is None else len(starts)
     count = usual if given is None else inputs.integer("count", given, 1, limits.SITES)
     if starts is not None and count != usual:

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from kcsim.support import files
 from kcsim.support.errors import log
+from kcsim.support.lazy import psutil
 
 _RENEWAL_SECONDS = 1.0
 # A lease that is watched for this long and does not change has expired. No clocks are compared.
@@ -93,7 +94,6 @@ def _await_expiry(file: Path) -> None:
 
 
 def _has_died_here(lease: bytes) -> bool:
-    import psutil
 
     try:
         machine, process, _ = lease.decode().split(" ", maxsplit=2)

@@ -6,6 +6,7 @@ import re
 from kcsim import _core
 from kcsim.support import inputs, limits, memory_caps
 from kcsim.support.errors import InputError
+from kcsim.support.lazy import psutil
 
 # Kept back under a cap, for threads and for the libraries that will print and save the result.
 _RESERVE_BYTES = 2**28
@@ -31,7 +32,6 @@ def backend() -> str:
 
 def free_memory() -> int:
     """Bytes that can be taken, given also the limits of a container, a Slurm job or ulimit."""
-    import psutil
 
     capped = (cap.room - min(_RESERVE_BYTES, cap.room // 2) for cap in memory_caps.caps())
     return max(min([psutil.virtual_memory().available, *capped]), 0)

@@ -10,6 +10,7 @@ from kcsim.rules.offsets import AXES
 from kcsim.simulation.counts import Moments, Quantity
 from kcsim.simulation.estimates import Estimator
 from kcsim.simulation.setup import Setup
+from kcsim.support.lazy import np
 
 
 def quantities(setup: Setup) -> list[Quantity]:
@@ -73,7 +74,6 @@ def _covariances_from_profile(
     of a site's covariances with all others, which the measured ones stand in for. The two errors
     are added, so this one errs on the safe side.
     """
-    import numpy as np
 
     lattice, R = found.system.lattice, found.replicas
     if R == 1:

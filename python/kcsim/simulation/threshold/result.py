@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kcsim.plotting.picture import Picture
 from kcsim.results.estimate import Estimate
@@ -18,9 +18,7 @@ from kcsim.simulation.threshold.counts import SCHEMA, ThresholdCounts
 from kcsim.simulation.threshold.pilot import SURE_STDERRS
 from kcsim.simulation.threshold.verdicts import Verdicts
 from kcsim.storage import Columns
-
-if TYPE_CHECKING:
-    import polars as pl
+from kcsim.support.lazy import pl
 
 
 @dataclass(frozen=True, repr=False)

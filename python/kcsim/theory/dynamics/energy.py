@@ -4,17 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from kcsim.observables.observable import Readings, in_rows
+from kcsim.support.lazy import Floats, npt, pl
 from kcsim.theory.balls import Value, ball, certify, precision
-from kcsim.theory.dynamics import dimers
-
-if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike
-
-    from kcsim.theory.dynamics.large_deviations import Curve
+from kcsim.theory.dynamics import dimers, large_deviations
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,9 +50,8 @@ class Energy:
         numbers = in_rows(keys, certify(enclose, self._digits), width=2)
         return self._correlation.with_numbers(numbers).frame()
 
-    def large_deviation(self, energy: "ArrayLike") -> "Curve":
+    def large_deviation(self, energy: "npt.ArrayLike") -> Floats:
         """The dynamical entropy Σ∞(E), as floats without a proven bound."""
-        from kcsim.theory.dynamics import large_deviations
 
         energies = large_deviations.numbers("energy", energy)
         return large_deviations.dimer(self._p).rate((1 - energies) / 2)

@@ -4,18 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kcsim.results.rows import Row
 from kcsim.rules import System
 from kcsim.support import inputs
 from kcsim.support.errors import InputError, quote
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
 from kcsim.theory.dynamics.result import ExactResult
 from kcsim.theory.dynamics.solution import Exactly
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _LONGEST_PRINTED_FRACTION = 80
 

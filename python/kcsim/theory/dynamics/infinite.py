@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, cast
 from kcsim.results.rows import Row
 from kcsim.support import inputs
 from kcsim.support.errors import OutOfReach
+from kcsim.support.lazy import Floats, npt, pl
 from kcsim.support.limits import DISTANCE
 from kcsim.support.text import exact_text
 from kcsim.theory.balls import certify, decimal_text
-from kcsim.theory.dynamics import dimers
+from kcsim.theory.dynamics import dimers, large_deviations
 from kcsim.theory.dynamics.closed_forms import Dimers, Riviera
 from kcsim.theory.dynamics.energy import Energy
 from kcsim.theory.dynamics.request import rate_function_of
@@ -22,10 +23,6 @@ from kcsim.theory.recognition import DIMERS, LongRods, recognised
 from kcsim.theory.strip import Strip
 
 if TYPE_CHECKING:
-    import polars as pl
-    from numpy.typing import ArrayLike
-
-    from kcsim.theory.dynamics.large_deviations import Curve
     from kcsim.theory.dynamics.rate_function import RateFunction
 
 
@@ -84,13 +81,12 @@ class Exact(ExactResult):
         """The least and the greatest density that can occur."""
         return rate_function_of(self._solution).density_range
 
-    def large_deviation(self, density: "ArrayLike") -> "Curve":
+    def large_deviation(self, density: "npt.ArrayLike") -> Floats:
         """Σ(ρ), such that N sites end at density ρ with probability about exp(-N Σ).
 
         These are estimates, in the shape of `density`: inf outside `density_range`, and NaN where
         it cannot be told. One call with many densities costs little more than one with a few.
         """
-        from kcsim.theory.dynamics import large_deviations
 
         densities = large_deviations.numbers("density", density)
         if isinstance(self._solution, Riviera):
@@ -99,14 +95,13 @@ class Exact(ExactResult):
             return large_deviations.dimer(self.model.p).rate(densities)
         return self._curve().floats(densities, self.digits)
 
-    def scgf(self, s: "ArrayLike") -> "Curve":
+    def scgf(self, s: "npt.ArrayLike") -> Floats:
         """The logarithm of the mean of exp(sM), per site, where M counts the occupied sites.
 
         Σ is its Legendre transform. These too are estimates, and NaN where it cannot be told.
         """
-        from kcsim.theory.dynamics.large_deviations import numbers
 
-        return self._curve().scgf(numbers("s", s), self.digits)
+        return self._curve().scgf(large_deviations.numbers("s", s), self.digits)
 
     def _curve(self) -> "RateFunction":
         curve = rate_function_of(self._solution)

@@ -10,18 +10,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import TypeAlias
 
-import numpy as np
 from flint import arb, fmpq, fmpq_poly
-from numpy.typing import ArrayLike, NDArray
 
 from kcsim.support.errors import InputError, quote
+from kcsim.support.lazy import Floats, np, npt
 from kcsim.theory.balls import ball, precision
 from kcsim.theory.dynamics.riviera import sweeps
 from kcsim.theory.dynamics.riviera.transfer import Entry, Front
-
-Curve: TypeAlias = NDArray[np.float64]
 
 # The leading eigenfunctions are entire, and their Taylor terms beyond these are below rounding.
 _RIVIERA_TERMS = 26
@@ -39,7 +35,7 @@ class Deviations:
     density_min: Fraction
     density_max: Fraction
 
-    def rate(self, densities: Curve) -> Curve:
+    def rate(self, densities: Floats) -> Floats:
         return np.array([self._maximum(float(x)) for x in densities.flat]).reshape(densities.shape)
 
     def _maximum(self, given: float) -> float:
@@ -59,7 +55,7 @@ class Deviations:
         return max(0.0, -float(best.fun))
 
 
-def numbers(name: str, value: ArrayLike) -> Curve:
+def numbers(name: str, value: object) -> Floats:
     try:
         found = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -116,7 +112,7 @@ def dimer(p: Fraction) -> Deviations:
     )
 
 
-def _block_matrix(block: str, terms: int) -> Curve:
+def _block_matrix(block: str, terms: int) -> Floats:
     """What a block does to an entry, on a and the first Taylor coefficients of U and V."""
     powers = [fmpq_poly([0] * n + [1]) for n in range(terms)]
     basis = [Entry(a=fmpq(1)), *(Entry(U=x) for x in powers), *(Entry(V=x) for x in powers)]
@@ -127,5 +123,5 @@ def _block_matrix(block: str, terms: int) -> Curve:
     return np.array([[float(x) for x in column] for column in columns]).T
 
 
-def _radius(matrix: NDArray[np.floating]) -> float:
+def _radius(matrix: "npt.NDArray[np.floating]") -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())

@@ -16,6 +16,7 @@ import numpy as np
 from flint import arb
 
 from kcsim.support.errors import OutOfReach
+from kcsim.support.lazy import Floats
 from kcsim.support.progress import track
 from kcsim.theory.balls import rounded
 from kcsim.theory.dynamics import limits
@@ -24,7 +25,6 @@ from kcsim.theory.dynamics.histories.by_rank import ByRank
 from kcsim.theory.dynamics.histories.growth import Chains, Growth
 from kcsim.theory.dynamics.histories.solver import Solver
 from kcsim.theory.dynamics.histories.sweep import Meter
-from kcsim.theory.dynamics.large_deviations import Curve
 from kcsim.theory.dynamics.solution import Pending
 from kcsim.theory.ensembles.infinite import Ensemble
 from kcsim.theory.strip import Strip
@@ -110,7 +110,7 @@ class RateFunction:
     def table(self, densities: Sequence[Fraction]) -> Pending:
         return _Table(self, densities)
 
-    def scgf(self, values: Curve, digits: int) -> Curve:
+    def scgf(self, values: Floats, digits: int) -> Floats:
         """The logarithm of the mean of exp(sM), per site, for each s."""
         tilts = [float(s) for s in values.flat]
         found: dict[float, _Estimate | None] = {0.0: _Estimate(Fraction(0), 0)}
@@ -124,7 +124,7 @@ class RateFunction:
         decimals = [x.decimal(digits) if (x := found.get(s)) else None for s in tilts]
         return np.array(decimals, np.float64).reshape(values.shape)
 
-    def floats(self, densities: Curve, digits: int) -> Curve:
+    def floats(self, densities: Floats, digits: int) -> Floats:
         """`rates` as an array, with NaN for None."""
         written = [Fraction(str(x)) for x in densities.flat]
         return np.array(self.rates(written, digits), np.float64).reshape(densities.shape)

@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from kcsim.observables.observable import in_rows
 from kcsim.results.estimate import Estimate
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.patterns import LOCAL_PATTERNS
 from kcsim.support.errors import OutOfReach
+from kcsim.support.lazy import Floats
 from kcsim.theory.balls import DOUBLE_DIGITS
 from kcsim.theory.dynamics import choice, clusters, limits
 from kcsim.theory.dynamics.budget import Budget
@@ -22,9 +23,6 @@ from kcsim.theory.dynamics.request import rate_function_of
 from kcsim.theory.dynamics.riviera import long_chain, open_chain
 from kcsim.theory.dynamics.solution import Calculation
 from kcsim.theory.recognition import RIVIERA, recognised
-
-if TYPE_CHECKING:
-    from kcsim.theory.dynamics.large_deviations import Curve
 
 QUICK_SECONDS = 0.3
 
@@ -120,7 +118,7 @@ def curve_reference(
     )
 
 
-def rate_function(run: Sampled, densities: "Curve") -> "Curve":
+def rate_function(run: Sampled, densities: Floats) -> Floats:
     """Σ for the run's lattice when it is infinite along x, as a picture needs it, or else NaN."""
     model, section = run.system.model, choice.cross_section(run.system.lattice)
     meter = Meter(_SECONDS_OF_A_CURVE * limits.WORK_PER_SECOND)

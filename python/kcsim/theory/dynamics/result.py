@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kcsim.observables.catalogue import OBSERVABLES, measure_words, tables
 from kcsim.observables.observable import Numbers, Readings, Text, in_rows
@@ -16,14 +16,12 @@ from kcsim.results.report import Caveat, Report
 from kcsim.results.rows import Row, Tables
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.offsets import AXES
+from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
 from kcsim.theory.balls import Bounded, decimal_text, rounded
 from kcsim.theory.dynamics import clusters
 from kcsim.theory.dynamics.request import Request
 from kcsim.theory.dynamics.solution import Exactly, Pending, Solution, check_reach
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _NULL_UNLESS_ASKED = ("variance", "clusters", "moves", "species", "cumulants", "deviations")
 _STACKED = ("correlation", "kinetics", "cumulants", "deviations")

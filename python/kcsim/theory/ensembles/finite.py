@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from kcsim.plotting.picture import Picture
 from kcsim.results.drawn import DrawnResult
@@ -13,15 +13,13 @@ from kcsim.results.report import Caveat, Report, Table
 from kcsim.results.rows import Row, Tables, integer_column
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.lattice import OnLattice
+from kcsim.support.lazy import pl
 from kcsim.support.text import count_text, exact_text
 from kcsim.theory.ensembles.attractors.layers import counts_by_occupied, minimal_layers
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_lattice
 from kcsim.theory.ensembles.budget import budgeted
 from kcsim.theory.ensembles.limits import Effort
 from kcsim.theory.ensembles.report_lines import ROWS_SHOWN, energy_facts, title
-
-if TYPE_CHECKING:
-    import polars as pl
 
 _DIGITS_SHOWN = 30
 # A spreadsheet keeps 15 digits, and pandas and polars guess 64 bits.
@@ -62,7 +60,6 @@ class FiniteEnsemble(DrawnResult, OnLattice):
     @property
     def counts(self) -> "pl.DataFrame":
         """Columns particles (the occupied sites) and count: Int64, Int128 or text, by its size."""
-        import polars as pl
 
         counts = self.counts_by_occupied
         exact = integer_column(list(counts.values()), largest_sum=self.count * self.N)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from kcsim.rules import Model
 from kcsim.rules.lattice import shape_text
 from kcsim.support import inputs
 from kcsim.support.errors import InputError, quote
+from kcsim.support.lazy import Floats, pl
 from kcsim.support.limits import DISTANCE
 from kcsim.support.progress import each
 from kcsim.support.text import exact_text
@@ -31,11 +32,6 @@ from kcsim.theory.ensembles.transfer import correlations
 from kcsim.theory.ensembles.transfer.strip_matrix import StripMatrix
 from kcsim.theory.ensembles.transfer.thermodynamics import Thermodynamics
 from kcsim.theory.strip import Strip
-
-if TYPE_CHECKING:
-    import polars as pl
-
-Curve: TypeAlias = NDArray[np.float64]
 
 _FUGACITIES = f"from {1 / limits.FUGACITY:.0e} to {limits.FUGACITY:.0e}"
 _CHAIN = Strip()
@@ -117,20 +113,20 @@ class Ensemble(DrawnResult):
     @overload
     def entropy_at(self, density: inputs.Number) -> float: ...  # type: ignore[overload-overlap]
     @overload
-    def entropy_at(self, density: Iterable[inputs.Number]) -> Curve: ...
-    def entropy_at(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Curve:
+    def entropy_at(self, density: Iterable[inputs.Number]) -> Floats: ...
+    def entropy_at(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Floats:
         """S(ρ), at one density or at several."""
         return self._entropies(density)[0]
 
     @overload
     def large_deviation(self, density: inputs.Number) -> float: ...  # type: ignore[overload-overlap]
     @overload
-    def large_deviation(self, density: Iterable[inputs.Number]) -> Curve: ...
-    def large_deviation(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Curve:
+    def large_deviation(self, density: Iterable[inputs.Number]) -> Floats: ...
+    def large_deviation(self, density: inputs.Number | Iterable[inputs.Number]) -> float | Floats:
         """S* - S(ρ), at one density or at several."""
         return self._entropies(density)[1]
 
-    def entropy_curve(self, points: inputs.Number = 201) -> tuple[Curve, Curve]:
+    def entropy_curve(self, points: inputs.Number = 201) -> tuple[Floats, Floats]:
         """Densities from end to end of the range, and S(ρ) at each.
 
         They crowd towards the ends, where the slope is infinite.
@@ -198,7 +194,7 @@ class Ensemble(DrawnResult):
             raise InputError(f"density must be {self._range_text()}, not {quote(value)}")
         return inputs.not_too_fine("density", value, density)
 
-    def _entropies(self, given: object) -> tuple[float, float] | tuple[Curve, Curve]:
+    def _entropies(self, given: object) -> tuple[float, float] | tuple[Floats, Floats]:
         if isinstance(given, np.ndarray):
             given = given.tolist()
         if isinstance(given, str) or not isinstance(given, Iterable):
