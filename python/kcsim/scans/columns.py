@@ -10,7 +10,7 @@ from kcsim.observables.observable import Readings
 from kcsim.rules import Model
 from kcsim.scans.commands import COMMANDS
 from kcsim.support.text import printable
-from kcsim.theory.dynamics.budget import multiple
+from kcsim.theory.dynamics.floats import multiple
 
 
 class Column(NamedTuple):

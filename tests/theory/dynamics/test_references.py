@@ -10,8 +10,8 @@ import pytest
 
 import kcsim
 from kcsim.rules import Model, Move, System, resolve
-from kcsim.theory.dynamics.budget import Rounded, multiple
 from kcsim.theory.dynamics.exact import exact
+from kcsim.theory.dynamics.floats import Rounded, multiple
 from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.walls import Walls
 from kcsim.theory.dynamics.references import Reference, reference

@@ -8,7 +8,7 @@ from kcsim.rules import Lattice, System
 from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.attractors.readers import strip_automaton
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_strip
-from kcsim.theory.ensembles.budget import Budget
+from kcsim.theory.meter import Budget
 from kcsim.theory.strip import Strip
 
 

@@ -16,7 +16,7 @@ from kcsim.support.errors import OutOfReach
 from kcsim.support.lazy import Floats
 from kcsim.theory.balls import DOUBLE_DIGITS
 from kcsim.theory.dynamics import choice, clusters, limits
-from kcsim.theory.dynamics.budget import Budget
+from kcsim.theory.dynamics.floats import Budget
 from kcsim.theory.dynamics.histories.solution import Histories
 from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.request import rate_function_of

@@ -17,9 +17,9 @@ from kcsim.support.lazy import pl
 from kcsim.support.text import count_text, exact_text
 from kcsim.theory.ensembles.attractors.layers import counts_by_occupied, minimal_layers
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_lattice
-from kcsim.theory.ensembles.budget import budgeted
 from kcsim.theory.ensembles.limits import Effort
 from kcsim.theory.ensembles.report_lines import ROWS_SHOWN, energy_facts, title
+from kcsim.theory.meter import budgeted
 
 _DIGITS_SHOWN = 30
 # A spreadsheet keeps 15 digits, and pandas and polars guess 64 bits.

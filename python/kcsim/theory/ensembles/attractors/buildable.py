@@ -14,7 +14,7 @@ from functools import cache, reduce
 from typing import NamedTuple, TypeAlias
 
 from kcsim.theory.ensembles.attractors.sweep import Offsets, Site, Step, Sweep
-from kcsim.theory.ensembles.budget import Budget
+from kcsim.theory.meter import Budget
 
 # When a site is stuck: if all the undecided sites in any one of these bit masks turn out to be.
 Condition: TypeAlias = frozenset[int]

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from kcsim.theory.ensembles.attractors.automaton import REJECT, Numbering
 from kcsim.theory.ensembles.attractors.sweep import Opening, Site, Step, Sweep
-from kcsim.theory.ensembles.budget import Budget
+from kcsim.theory.meter import Budget
 
 # An opening is a move at one place that the sites read so far have not ruled out, or closed.
 # Openings are numbered as they are met, and a set of them is their numbers in rising order.

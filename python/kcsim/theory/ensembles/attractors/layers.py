@@ -15,7 +15,7 @@ from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.attractors.automaton import REJECT, one_site_earlier
 from kcsim.theory.ensembles.attractors.readers import Reader, readers
 from kcsim.theory.ensembles.attractors.sweep import Step, Sweep
-from kcsim.theory.ensembles.budget import Budget, check_memory
+from kcsim.theory.meter import Budget, check_memory
 
 # For each state, its two targets in the next layer.
 Layer: TypeAlias = NDArray[np.int32]

@@ -9,7 +9,7 @@ from kcsim.theory.ensembles.attractors.automaton import REJECT, Automaton, Numbe
 from kcsim.theory.ensembles.attractors.buildable import Buildable
 from kcsim.theory.ensembles.attractors.jammed import Jammed
 from kcsim.theory.ensembles.attractors.sweep import Step, Sweep
-from kcsim.theory.ensembles.budget import Budget
+from kcsim.theory.meter import Budget
 
 State = TypeVar("State", bound=Hashable)
 

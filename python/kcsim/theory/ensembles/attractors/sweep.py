@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.offsets import Vector, vector
-from kcsim.theory.ensembles.budget import Budget
+from kcsim.theory.meter import Budget
 from kcsim.theory.strip import Strip
 
 Offsets: TypeAlias = tuple[int, ...]

@@ -14,8 +14,8 @@ from flint import arb
 from numpy.typing import NDArray
 
 from kcsim.theory.balls import ball, precision
-from kcsim.theory.ensembles.budget import Budget
 from kcsim.theory.ensembles.transfer.matrix import TransferMatrix
+from kcsim.theory.meter import Budget
 
 Array: TypeAlias = NDArray[Any]
 

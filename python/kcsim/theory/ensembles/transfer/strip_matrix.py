@@ -8,11 +8,11 @@ from kcsim.support.errors import OutOfReach
 from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.attractors.readers import strip_automaton
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_strip
-from kcsim.theory.ensembles.budget import budgeted, check_memory
 from kcsim.theory.ensembles.transfer.determinant import Terms, generating_function
 from kcsim.theory.ensembles.transfer.iteration import Iteration
 from kcsim.theory.ensembles.transfer.matrix import TransferMatrix
 from kcsim.theory.ensembles.transfer.thermodynamics import Thermodynamics
+from kcsim.theory.meter import budgeted, check_memory
 from kcsim.theory.strip import Strip
 
 
