@@ -1,5 +1,6 @@
-"""A cap on work whose size cannot be told beforehand."""
+"""The one cap on theory's work. It counts and has no clock, so all machines give up alike."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,50 +8,67 @@ from kcsim.support import machine
 from kcsim.support.errors import OutOfReach
 from kcsim.support.progress import Update, track
 
-_STEPS_BETWEEN_LOOKS = 100_000
-# More than those steps take.
+_UNFORESEEN = "this takes far more work than was forecast: ask for less, or use simulate"
+_WORK_BETWEEN_LOOKS = 100_000
+# More than that work takes.
 _SPARE_BYTES = 50_000_000
 
 
-class Budget:
-    """Counts steps rather than seconds, so that every machine accepts the same requests."""
+class OutOfWork(OutOfReach):
+    """More work than a meter allows."""
 
-    def __init__(self, task: str, steps: int, update: Update = lambda _: None) -> None:
-        self._task, self._steps, self._update = task, steps, update
-        self.spent, self._next_look = 0, min(steps, _STEPS_BETWEEN_LOOKS)
+    def __init__(self, refusal: str = _UNFORESEEN) -> None:
+        super().__init__(refusal)
 
-    def spend(self, steps: int) -> None:
-        self.spent += steps
-        if self.spent > self._next_look:
-            self._look()
 
-    def expect(self, steps: int) -> None:
-        """Refuses at once what is forecast to take more steps than the whole budget has."""
-        if steps > self._steps:
-            raise self.refusal(f"takes more than the limit of {self._steps:,} steps")
+class Meter:
+    """`on_progress` hears now and then how much `work` is done."""
 
-    def check_states(self, states: int, most: int) -> None:
-        if states > most:
-            raise self.refusal(f"takes more than the limit of {most:,} states")
+    def __init__(
+        self,
+        most: float = math.inf,
+        on_progress: Update = lambda _: None,
+        refusal: str = _UNFORESEEN,
+    ) -> None:
+        self.most, self.on_progress, self._refusal = most, on_progress, refusal
+        self.work, self._next_look = 0.0, min(most, _WORK_BETWEEN_LOOKS)
+        # The size of the largest front, where histories are summed.
+        self.most_terms = 0
 
-    def refusal(self, cause: str) -> OutOfReach:
-        return OutOfReach(
-            f"{self._task} {cause}: take a smaller lattice or a rule of shorter range. "
-            "enumerate lists the attractors of a small lattice"
-        )
+    @property
+    def left(self) -> float:
+        return self.most - self.work
 
-    def _look(self) -> None:
-        self.expect(self.spent)
-        check_memory(self._task, 0)
-        self._update(self.spent)
-        self._next_look = min(self._steps, self.spent + _STEPS_BETWEEN_LOOKS)
+    def expect(self, work: float) -> None:
+        """Gives up now, if the whole work is forecast to be this much and that is too much."""
+        if work > self.most:
+            raise OutOfWork(self._refusal)
+
+    def charge(self, work: float) -> None:
+        if (total := self.work + work) > self._next_look:
+            self.expect(total)
+            self._next_look = min(self.most, total + _WORK_BETWEEN_LOOKS)
+            self.on_progress(total)
+        self.work = total
 
 
 @contextmanager
-def budgeted(task: str, steps: int, progress: bool) -> Iterator[Budget]:
-    """The bar shows how much of the budget is spent, so most work ends before the bar does."""
+def metered(task: str, steps: int, progress: bool) -> Iterator[Meter]:
+    """For an ensemble's work, which cannot be forecast: most of it ends before its bar does."""
+
+    def look(done: float) -> None:
+        check_memory(task, 0)
+        update(done)
+
     with track(f"{task}, up to the limit", steps, show=progress) as update:
-        yield Budget(task, steps, update)
+        yield Meter(steps, look, too_large(task, f"{steps:,} steps"))
+
+
+def too_large(task: str, limit: str) -> str:
+    return (
+        f"{task} takes more than the limit of {limit}: take a smaller lattice or a rule of shorter "
+        "range. enumerate lists the attractors of a small lattice"
+    )
 
 
 def check_memory(task: str, needed: int) -> None:

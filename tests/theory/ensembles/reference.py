@@ -8,7 +8,7 @@ from kcsim.rules import Lattice, System
 from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.attractors.readers import strip_automaton
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_strip
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter
 from kcsim.theory.strip import Strip
 
 
@@ -66,8 +66,8 @@ def counts_of(result):
 
 
 def automaton_of(model, strip=Strip()):  # noqa: B008
-    budget = Budget("a test", limits.FULL.steps)
-    return strip_automaton(sweep_of_strip(model, strip, budget), budget)
+    meter = Meter(limits.FULL.steps)
+    return strip_automaton(sweep_of_strip(model, strip, meter), meter)
 
 
 def random_model(random, cell, reach):

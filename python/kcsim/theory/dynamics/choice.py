@@ -8,9 +8,9 @@ from kcsim.theory.dynamics import closed_forms, limits
 from kcsim.theory.dynamics.glauber import Glauber
 from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.solution import Histories
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.shielding import Parking
 from kcsim.theory.dynamics.solution import Solution
+from kcsim.theory.meter import Meter
 from kcsim.theory.recognition import DIMERS, GLAUBER, RIVIERA, LongRods, recognised, solved_by_hand
 
 

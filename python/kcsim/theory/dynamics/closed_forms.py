@@ -13,7 +13,6 @@ from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.distribution import Chances
 from kcsim.theory.dynamics.histories.solution import Histories, check_distance
 from kcsim.theory.dynamics.histories.sums import Sum
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.riviera import limit, open_chain
 from kcsim.theory.dynamics.shielding import Shielding
 from kcsim.theory.dynamics.solution import (
@@ -24,6 +23,7 @@ from kcsim.theory.dynamics.solution import (
     Separation,
     Times,
 )
+from kcsim.theory.meter import Meter
 from kcsim.theory.recognition import ClosedForm
 
 

@@ -10,10 +10,9 @@ from flint import arb
 
 from kcsim.support.errors import OutOfReach
 from kcsim.theory.balls import DOUBLE_DIGITS, Bounded, Value, precision, rounded
-from kcsim.theory.dynamics import limits
 from kcsim.theory.dynamics.histories.sums import Sum
-from kcsim.theory.dynamics.histories.sweep import Meter, OutOfWork
 from kcsim.theory.dynamics.solution import Bounding, Calculation, Exactly, Formula
+from kcsim.theory.meter import Meter, OutOfWork
 
 _LEAST_PLACES = 5
 _COST_OF_TIME = 10  # against the jam, roughly
@@ -56,11 +55,11 @@ def multiple(number: float, factor: int) -> float:
     return Rounded.between(lower, upper, DOUBLE_DIGITS)[0]
 
 
-class Budget:
-    """`meter` is to be charged for the work of every sum over histories."""
+class Rounder:
+    """Turns calculations into floats, for as long as the `meter` that they charge has work left."""
 
-    def __init__(self, seconds: float, tolerance: float) -> None:
-        self.meter = Meter(seconds * limits.WORK_PER_SECOND)
+    def __init__(self, meter: Meter, tolerance: float) -> None:
+        self.meter = meter
         self._needed = min(max(math.ceil(-math.log10(tolerance)) + 1, _LEAST_PLACES), DOUBLE_DIGITS)
         self._work_per_pass = {False: 0.0, True: 0.0}  # by whether the last time is a variable
         # The fewest to which a value has been rounded.
@@ -69,14 +68,14 @@ class Budget:
     def allows(self, calculation: Calculation) -> bool:
         """Whether it is likely to fit in half of what is left, to judge by the first one."""
         if not isinstance(calculation, Sum):
-            return not isinstance(calculation, Formula) or calculation.work <= self._left
+            return not isinstance(calculation, Formula) or calculation.work <= self.meter.left
         known = self._work_per_pass
         per_pass = (
             (known[True] or _COST_OF_TIME * known[False])
             if calculation.solver.is_timed
             else known[False]
         )
-        return 2 * per_pass * calculation.passes(self._needed) <= self._left
+        return 2 * per_pass * calculation.passes(self._needed) <= self.meter.left
 
     def floats(self, calculation: Calculation) -> list[float]:
         """All the digits that they print with are proven, or else this raises OutOfWork."""
@@ -95,7 +94,7 @@ class Budget:
         if not self._work_per_pass[calculation.solver.is_timed]:
             self._work_per_pass[calculation.solver.is_timed] = work / calculation.passes(places)
         finer = work * ((DOUBLE_DIGITS + 4) / (places + 4)) ** 2.5
-        if finer < min(self._left / 2, _SHARE_FOR_PLACES * self.meter.most):
+        if finer < min(self.meter.left / 2, _SHARE_FOR_PLACES * self.meter.most):
             with suppress(OutOfReach):
                 balls, places = calculation.enclose(DOUBLE_DIGITS + 1), DOUBLE_DIGITS + 1
         found = [_rounded(value, places - 1) for value in balls]
@@ -104,10 +103,6 @@ class Budget:
             raise OutOfWork
         self.places = min(self.places, fewest)
         return [number for number, _ in found]
-
-    @property
-    def _left(self) -> float:
-        return self.meter.most - self.meter.work
 
 
 def _rounded(value: Value, most: int) -> tuple[float, int]:

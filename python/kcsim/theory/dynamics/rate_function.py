@@ -24,9 +24,9 @@ from kcsim.theory.dynamics.histories.by_count import ByCount, bits_for, expected
 from kcsim.theory.dynamics.histories.by_rank import ByRank
 from kcsim.theory.dynamics.histories.growth import Chains, Growth
 from kcsim.theory.dynamics.histories.solver import Solver
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.solution import Pending
 from kcsim.theory.ensembles.infinite import Ensemble
+from kcsim.theory.meter import Meter
 from kcsim.theory.strip import Strip
 
 INFINITY = Decimal("Infinity")

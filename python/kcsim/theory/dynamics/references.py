@@ -16,12 +16,12 @@ from kcsim.support.errors import OutOfReach
 from kcsim.support.lazy import Floats
 from kcsim.theory.balls import DOUBLE_DIGITS
 from kcsim.theory.dynamics import choice, clusters, limits
-from kcsim.theory.dynamics.floats import Budget
+from kcsim.theory.dynamics.floats import Rounder
 from kcsim.theory.dynamics.histories.solution import Histories
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.request import rate_function_of
 from kcsim.theory.dynamics.riviera import long_chain, open_chain
 from kcsim.theory.dynamics.solution import Calculation
+from kcsim.theory.meter import Meter
 from kcsim.theory.recognition import RIVIERA, recognised
 
 QUICK_SECONDS = 0.3
@@ -173,8 +173,8 @@ class _Search:
             raise OutOfReach("no reference")
         is_riviera = recognised(model) == RIVIERA and model.p == 1
         self._is_open_riviera = is_riviera and bool(self._length) and until is None
-        self._budget = Budget(seconds, tolerance)
-        meter = self._budget.meter
+        meter = Meter(seconds * limits.WORK_PER_SECOND)
+        self._rounder = Rounder(meter, tolerance)
         self._solution = choice.solution(model, section, self._length, until, False, meter)
         self._needed_places, self._ring_places = -math.log10(tolerance), 300.0
         self._variance_places = math.inf
@@ -210,7 +210,7 @@ class _Search:
 
     @property
     def source(self) -> str:
-        lattice, places = self._lattice, self._budget.places
+        lattice, places = self._lattice, self._rounder.places
         rounding = f", to at least {places} decimal places" if places < _PRINTED_PLACES else ""
         if lattice is None:
             return f"exact, infinite chain{rounding}"
@@ -279,8 +279,8 @@ class _Search:
     def _floats(self, ring_places: float, make: Callable[[], Calculation]) -> list[float]:
         """None at all unless they are affordable, and hold on the ring to enough places."""
         with suppress(OutOfReach):
-            if ring_places > self._needed_places and self._budget.allows(calculation := make()):
-                values = self._budget.floats(calculation)
+            if ring_places > self._needed_places and self._rounder.allows(calculation := make()):
+                values = self._rounder.floats(calculation)
                 self._ring_places = min(self._ring_places, ring_places)
                 return values
         return []

@@ -19,7 +19,7 @@ from kcsim.theory.ensembles.attractors.layers import counts_by_occupied, minimal
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_lattice
 from kcsim.theory.ensembles.limits import Effort
 from kcsim.theory.ensembles.report_lines import ROWS_SHOWN, energy_facts, title
-from kcsim.theory.meter import budgeted
+from kcsim.theory.meter import metered
 
 _DIGITS_SHOWN = 30
 # A spreadsheet keeps 15 digits, and pandas and polars guess 64 bits.
@@ -132,7 +132,7 @@ class FiniteEnsemble(DrawnResult, OnLattice):
 
 
 def finite_ensemble(system: System, effort: Effort, progress: bool) -> FiniteEnsemble:
-    with budgeted("finding the attractors", effort.steps, progress) as budget:
-        layers = minimal_layers(sweep_of_lattice(system, budget), budget)
+    with metered("finding the attractors", effort.steps, progress) as meter:
+        layers = minimal_layers(sweep_of_lattice(system, meter), meter)
     counts = counts_by_occupied(layers, effort.count_bits, progress)
     return FiniteEnsemble(system.model, system.lattice, counts)

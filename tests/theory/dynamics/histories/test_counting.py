@@ -23,7 +23,7 @@ from kcsim.theory.dynamics.histories.by_rank import ByRank
 from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.distribution import Chances
 from kcsim.theory.dynamics.histories.solution import Histories
-from kcsim.theory.dynamics.histories.sweep import Meter
+from kcsim.theory.meter import Meter
 
 SELFISH = Model([Move([0], [[-1, 1]])])
 

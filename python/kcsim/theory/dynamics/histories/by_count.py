@@ -8,12 +8,8 @@ from kcsim._core import histories as core
 from kcsim.support import machine
 from kcsim.theory.balls import ball, precision
 from kcsim.theory.dynamics.histories.solver import Solver
-from kcsim.theory.dynamics.histories.sweep import (
-    Meter,
-    polynomial_of,
-    work_per_operation,
-    written_end,
-)
+from kcsim.theory.dynamics.histories.sweep import polynomial_of, work_per_operation, written_end
+from kcsim.theory.meter import Meter
 
 # The fronts for each site read, with the cost of their majorants.
 _USUAL_FRONTS = 0.6

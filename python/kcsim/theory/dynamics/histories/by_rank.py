@@ -18,7 +18,7 @@ from kcsim.theory.dynamics import limits
 from kcsim.theory.dynamics.histories import comparisons
 from kcsim.theory.dynamics.histories.comparisons import END, START, Arrow
 from kcsim.theory.dynamics.histories.solver import Solver
-from kcsim.theory.dynamics.histories.sweep import Meter
+from kcsim.theory.meter import Meter
 
 # The significant digits that two doubles are sure to give on a chain of 500 sites.
 DIGITS = 15

@@ -15,8 +15,8 @@ from kcsim.theory.dynamics import limits
 from kcsim.theory.dynamics.histories.by_count import ByCount, bits_for, expected_work
 from kcsim.theory.dynamics.histories.by_rank import ByRank
 from kcsim.theory.dynamics.histories.solver import Solver
-from kcsim.theory.dynamics.histories.sweep import Meter, OutOfWork
 from kcsim.theory.dynamics.solution import Calculation, Exactly
+from kcsim.theory.meter import Meter, OutOfWork
 
 # Bits beyond those of the digits. A majorant has only these, and fails about where its front does.
 _SPARE_BITS = 70
@@ -38,7 +38,7 @@ class Chances(Calculation):
     def enclose(self, places: int) -> Sequence[Value]:
         """These `places` count from each number's first digit. Far tails may not get them."""
         meter = self.solver.meter or Meter(_MOST_WORK)
-        if self._work(places, _FEW_SPARE_BITS) > 2 * (meter.most - meter.work):
+        if self._work(places, _FEW_SPARE_BITS) > 2 * meter.left:
             raise OutOfWork
         found = self._pass(self._by_count(places, _FEW_SPARE_BITS, meter), self._all)
         return [found.get(count, Fraction(0)) for count in self._all]
@@ -126,7 +126,8 @@ class Chances(Calculation):
                 counts.read(least, most, sites - done)
                 if watched:
                     # The number of fronts grows in proportion to the sites.
-                    watched.expect((watched.work - before) * (sites**2 - done**2) / (2 * done))
+                    rest = (watched.work - before) * (sites**2 - done**2) / (2 * done)
+                    watched.expect(watched.work + rest)
                 update(done**power)
         return counts.chances()
 

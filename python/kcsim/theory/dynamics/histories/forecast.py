@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from kcsim.theory.dynamics import limits
-from kcsim.theory.dynamics.histories.sweep import Meter, OutOfWork, Sweep, work_per_operation
+from kcsim.theory.dynamics.histories.sweep import Sweep, work_per_operation
+from kcsim.theory.meter import Meter, OutOfWork
 
 _FIRST_DEPTH = 4
 _GROWTH = 1.6

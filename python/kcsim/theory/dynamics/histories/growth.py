@@ -18,7 +18,7 @@ from kcsim.theory.balls import ball, precision
 from kcsim.theory.dynamics.histories.by_count import ByCount
 from kcsim.theory.dynamics.histories.by_rank import ByRank
 from kcsim.theory.dynamics.histories.solver import Solver
-from kcsim.theory.dynamics.histories.sweep import Meter
+from kcsim.theory.meter import Meter
 
 _NEWTON_STEPS = 30
 # Beyond so many cells, only every second length is fitted.

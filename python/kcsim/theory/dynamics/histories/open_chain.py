@@ -10,9 +10,10 @@ from kcsim.theory.dynamics.histories import observables as words
 from kcsim.theory.dynamics.histories.bulk import Bulk
 from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.observables import Word, Words
-from kcsim.theory.dynamics.histories.sweep import NOTHING, Front, OutOfWork, Sweep, Weight
+from kcsim.theory.dynamics.histories.sweep import NOTHING, Front, Sweep, Weight
 from kcsim.theory.dynamics.histories.walls import Walls
 from kcsim.theory.dynamics.solution import Times
+from kcsim.theory.meter import OutOfWork
 
 
 def denominator(chain: Chain, sites: int) -> int:

@@ -17,9 +17,9 @@ from kcsim.theory.dynamics.histories.observables import Words
 from kcsim.theory.dynamics.histories.open_chain import OpenChain
 from kcsim.theory.dynamics.histories.solver import Evaluator, Solver, TooLarge
 from kcsim.theory.dynamics.histories.sums import Sum
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.histories.walls import Walls
 from kcsim.theory.dynamics.solution import Calculation, Fractions, Separation, Solution, Times
+from kcsim.theory.meter import Meter
 
 _USUAL_PLACES = 17
 # A pass for each of so many times costs less than one with the time as a variable.

@@ -15,8 +15,9 @@ from kcsim.theory.dynamics.histories.bulk import SPARE_PLACES, Bulk
 from kcsim.theory.dynamics.histories.chain import Chain
 from kcsim.theory.dynamics.histories.forecast import Cost, Forecast
 from kcsim.theory.dynamics.histories.open_chain import OpenChain, denominator, sites_to_read
-from kcsim.theory.dynamics.histories.sweep import SETTLED, Meter, OutOfWork, Sweep
+from kcsim.theory.dynamics.histories.sweep import SETTLED, Sweep
 from kcsim.theory.dynamics.histories.walls import Walls
+from kcsim.theory.meter import Meter, OutOfWork
 
 Evaluator: TypeAlias = Bulk | OpenChain
 _Found = TypeVar("_Found")
@@ -117,7 +118,7 @@ class Solver:
             return None
         meter, clocks = self.meter or Meter(limits.FRACTION_WORK), self.chain.clocks(sites)
         # A polynomial's degree and the length of its coefficients both grow with the clocks.
-        if fronts * sites * clocks * (1 + clocks / 50) > meter.most - meter.work:
+        if fronts * sites * clocks * (1 + clocks / 50) > meter.left:
             return None
         multiple = denominator(self.chain, sites)
         # The bound on the error at most doubles with each site.
@@ -144,7 +145,7 @@ class Solver:
             cause = f"as whole numbers its rates reach {rate:,}, and the solver takes"
             raise TooLarge(f"{cause} {limits.WHOLE_RATE}")
         meter = self.meter or Meter()
-        most = int(min(limits.AUTOMATON_WORK, meter.most - meter.work))
+        most = int(min(limits.AUTOMATON_WORK, meter.left))
         in_cell = chain.events * (chain.period // chain.width)
         p = chain.model.p.as_integer_ratio()
         operator = core.operator(chain.starts, in_cell, p, self.is_timed, most)

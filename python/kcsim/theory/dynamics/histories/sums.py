@@ -11,8 +11,8 @@ from kcsim.support.progress import track
 from kcsim.theory.balls import Bounded, Value, digits_or_bounds
 from kcsim.theory.dynamics import limits
 from kcsim.theory.dynamics.histories.solver import Evaluator, Solver
-from kcsim.theory.dynamics.histories.sweep import Meter
 from kcsim.theory.dynamics.solution import Calculation, Exactly, Finish
+from kcsim.theory.meter import Meter
 
 _FIRST_GUARD = 2
 # A number that may be 0 is followed this many places beyond its digits, and then gets a bound.

@@ -5,7 +5,7 @@ The error of a front is the most by which any result that comes from it can be o
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,8 +14,8 @@ from typing import NamedTuple
 from flint import arb, arb_poly, fmpz_poly
 
 from kcsim._core import histories as core
-from kcsim.support.errors import OutOfReach
 from kcsim.theory.balls import ball, precision
+from kcsim.theory.meter import Meter
 
 # A front has settled once a cell changes it by no more than this many times what its steps drop.
 SETTLED = 8
@@ -50,33 +50,6 @@ def polynomial_of(terms: Iterable[tuple[int, bool, bytes]]) -> fmpz_poly:
 
 def _bytes(number: int) -> bytes:
     return number.to_bytes((number.bit_length() + 7) // 8, "little")
-
-
-class OutOfWork(OutOfReach):
-    """More work than the meter allows."""
-
-    def __str__(self) -> str:
-        return "this takes far more work than was forecast: ask for less, or use simulate"
-
-
-@dataclass
-class Meter:
-    """Counts work. Unlike a clock, it makes the same call stop at the same place."""
-
-    most: float = math.inf
-    work: float = 0
-    most_terms: int = 0
-    on_progress: Callable[[float], None] = lambda work: None
-
-    def expect(self, work: float) -> None:
-        """Gives up now, if so much more is sure to come and is too much."""
-        if self.work + work > self.most:
-            raise OutOfWork
-
-    def charge(self, work: float) -> None:
-        self.expect(work)
-        self.work += work
-        self.on_progress(self.work)
 
 
 class Front(NamedTuple):

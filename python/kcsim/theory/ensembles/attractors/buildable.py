@@ -14,7 +14,7 @@ from functools import cache, reduce
 from typing import NamedTuple, TypeAlias
 
 from kcsim.theory.ensembles.attractors.sweep import Offsets, Site, Step, Sweep
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter
 
 # When a site is stuck: if all the undecided sites in any one of these bit masks turn out to be.
 Condition: TypeAlias = frozenset[int]
@@ -42,15 +42,15 @@ class Buildable:
 
     start: Cuts = frozenset({Cut(0, (), (), _NEVER)})
 
-    def __init__(self, sweep: Sweep, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, sweep: Sweep, meter: Meter) -> None:
+        self._meter = meter
         self._starts_empty = all(step.start == "0" for step in sweep.steps)
         self._advance = cache(lambda *given: tuple(self._continuations(*given)))
         self._updated = cache(self._updated_afresh)
 
     def step(self, cuts: Cuts, step: Step, value: int) -> Cuts | None:
         advanced = [self._advance(cut, step, value) for cut in cuts]
-        self._budget.spend(len(cuts) + sum(map(len, advanced)))
+        self._meter.charge(len(cuts) + sum(map(len, advanced)))
         return frozenset().union(*advanced) or None
 
     @staticmethod
@@ -72,7 +72,7 @@ class Buildable:
             return
         stuck = dict(zip(cut.offsets, cut.stuck, strict=True))
         for fill, moves in site.pieces.items():
-            self._budget.spend(1 + len(fill) // 4)
+            self._meter.charge(1 + len(fill) // 4)
             piece = _mask(fill)
             if piece & cut.covered:
                 continue
@@ -91,7 +91,7 @@ class Buildable:
                 return stuck.get(offset, _NEVER)
             return frozenset({1 << offset})
 
-        self._budget.spend(sum(map(len, sets)) // 2)
+        self._meter.charge(sum(map(len, sets)) // 2)
         # A piece that holds up its own blockers is stuck with them.
         return self._any(sites & ~piece for group in sets for sites in self._all(map(site, group)))
 
@@ -99,7 +99,7 @@ class Buildable:
         self, cut: Cut, site: Site, decided: Offsets, condition: Condition, doomed: Condition
     ) -> Cut:
         """The cut one site later, given the condition of the sites that are `decided` here."""
-        self._budget.spend(6 + len(cut.offsets) // 2 + len(decided) // 2)
+        self._meter.charge(6 + len(cut.offsets) // 2 + len(decided) // 2)
         mask = _mask(decided)
         old = [*zip(cut.offsets, cut.stuck, strict=True), *((at, condition) for at in decided)]
         kept = sorted(
@@ -129,11 +129,11 @@ class Buildable:
     def _any(self, alternatives: Iterable[int]) -> Condition:
         """Keeps only the minimal masks, so that equal conditions compare equal."""
         minimal: list[int] = []
-        self._budget.spend(1)
+        self._meter.charge(1)
         for new in alternatives:
             if not new:
                 return _ALWAYS
-            self._budget.spend(1 + len(minimal) // 6)
+            self._meter.charge(1 + len(minimal) // 6)
             if all(old & ~new for old in minimal):
                 minimal = [*(old for old in minimal if new & ~old), new]
         return frozenset(minimal)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from kcsim.theory.ensembles.attractors.automaton import REJECT, Numbering
 from kcsim.theory.ensembles.attractors.sweep import Opening, Site, Step, Sweep
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter
 
 # An opening is a move at one place that the sites read so far have not ruled out, or closed.
 # Openings are numbered as they are met, and a set of them is their numbers in rising order.
@@ -23,8 +23,8 @@ class Jammed:
     would need a state for every pair of their states.
     """
 
-    def __init__(self, sweep: Sweep, arm: int, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, sweep: Sweep, arm: int, meter: Meter) -> None:
+        self._meter = meter
         self._openings = Numbering(Opening(0, frozenset()))
         self._entering = cache(lambda site: tuple(map(self._openings.number, site.openings[arm])))
         self._after = [cache(partial(self._advanced, x)) for x in (_EMPTY, _OCCUPIED, _OUTSIDE)]
@@ -42,7 +42,7 @@ class Jammed:
 
     def _read(self, openings: Openings, site: Site, value: int) -> Openings:
         openings += self._entering(site)
-        self._budget.spend(1 + len(openings) // 8)
+        self._meter.charge(1 + len(openings) // 8)
         left = set(map(self._after[value], openings))
         left.discard(REJECT)
         return tuple(sorted(left))
@@ -50,7 +50,7 @@ class Jammed:
     def _advanced(self, value: int, number: int) -> int:
         """The opening one site later, or REJECT if that site closes it."""
         fill, blockers = self._openings.items[number]
-        self._budget.spend(2 + len(blockers) // 2 + sum(map(int.bit_length, blockers)) // 400)
+        self._meter.charge(2 + len(blockers) // 2 + sum(map(int.bit_length, blockers)) // 400)
         if (value != _EMPTY and fill & 1) or (value == _OCCUPIED and 1 in blockers):
             return REJECT
         left = frozenset(group >> 1 for group in blockers if value == _OCCUPIED or not group & 1)

@@ -13,27 +13,27 @@ from kcsim.support.errors import OutOfReach
 from kcsim.support.progress import track
 from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.attractors.automaton import REJECT, one_site_earlier
-from kcsim.theory.ensembles.attractors.readers import Reader, readers
+from kcsim.theory.ensembles.attractors.readers import Reader, check_states, readers
 from kcsim.theory.ensembles.attractors.sweep import Step, Sweep
-from kcsim.theory.meter import Budget, check_memory
+from kcsim.theory.meter import Meter, check_memory
 
 # For each state, its two targets in the next layer.
 Layer: TypeAlias = NDArray[np.int32]
 
-# A state packs the numbers of up to three readers. The budget ends before one has more states.
+# A state packs the numbers of up to three readers. The meter stops before one has more states.
 _BITS = 21
 _STATES_IN_A_STEP = 3
 _BYTES_FOR_A_STATE = 200
 
 
-def minimal_layers(sweep: Sweep, budget: Budget) -> list[Layer]:
+def minimal_layers(sweep: Sweep, meter: Meter) -> list[Layer]:
     """The paths from state 0 of the first layer to state 0 after the last are the attractors."""
-    parts = readers(sweep, budget)
+    parts = readers(sweep, meter)
 
     # Along a long lattice the layers repeat. Arrays are cached by their bytes.
     @cache
     def forward(step: Step, states: bytes) -> tuple[bytes, bytes]:
-        edges, targets = _advanced(parts, step, np.frombuffer(states, np.int64), budget)
+        edges, targets = _advanced(parts, step, np.frombuffer(states, np.int64), meter)
         return edges.tobytes(), targets.tobytes()
 
     @cache
@@ -44,11 +44,11 @@ def minimal_layers(sweep: Sweep, budget: Budget) -> list[Layer]:
 
     found, states = [], np.zeros(1, np.int64).tobytes()
     for step in sweep.steps:
-        before = budget.spent
+        before = meter.work
         edges, states = forward(step, states)
         found.append(edges)
         # The layers neither repeat nor shrink much within a column, except at the end.
-        budget.expect((budget.spent - before) * min(sweep.column, len(sweep.steps) - len(found)))
+        meter.expect((meter.work - before) * min(sweep.column, len(sweep.steps) - len(found)))
 
     last = np.frombuffer(states, np.int64)
     is_accepted = np.ones(len(last), bool)
@@ -88,17 +88,17 @@ def _numbers(states: NDArray[np.int64], place: int) -> NDArray[np.int64]:
 
 
 def _advanced(
-    parts: Sequence[Reader[Any]], step: Step, states: NDArray[np.int64], budget: Budget
+    parts: Sequence[Reader[Any]], step: Step, states: NDArray[np.int64], meter: Meter
 ) -> tuple[Layer, NDArray[np.int64]]:
     """The edges out of these states, and the states that they lead to."""
-    budget.check_states(len(states), limits.FINITE_STATES)
-    budget.spend(100 + len(states) // _STATES_IN_A_STEP)
+    check_states(len(states), limits.FINITE_STATES)
+    meter.charge(100 + len(states) // _STATES_IN_A_STEP)
     check_memory("finding the attractors", _BYTES_FOR_A_STATE * len(states))
     targets = np.zeros((len(states), 2), np.int64)
     for place, reader in enumerate(parts):
         numbers = _numbers(states, place)
         present = np.flatnonzero(np.bincount(numbers))
-        budget.spend(len(present) // 2)
+        meter.charge(len(present) // 2)
         table = np.empty((present[-1] + 1, 2), np.int64)
         table[present] = [reader.edges(step, number) for number in present.tolist()]
         # One REJECT makes the whole state negative.

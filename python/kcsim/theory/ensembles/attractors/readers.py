@@ -9,11 +9,11 @@ from kcsim.theory.ensembles.attractors.automaton import REJECT, Automaton, Numbe
 from kcsim.theory.ensembles.attractors.buildable import Buildable
 from kcsim.theory.ensembles.attractors.jammed import Jammed
 from kcsim.theory.ensembles.attractors.sweep import Step, Sweep
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter, OutOfWork, too_large
 
 State = TypeVar("State", bound=Hashable)
 
-# What a state costs to store, and an edge to minimise, in the budget's steps.
+# What a state costs to store, and an edge to minimise, in the meter's steps.
 _STATE_STEPS = 8
 _EDGE_STEPS = 8
 
@@ -28,8 +28,8 @@ class _Test(Protocol[State]):
 class Reader(Generic[State]):
     """A test with its states numbered from 0, as they are met."""
 
-    def __init__(self, test: _Test[State], budget: Budget) -> None:
-        self._test, self._budget = test, budget
+    def __init__(self, test: _Test[State], meter: Meter) -> None:
+        self._test, self._meter = test, meter
         self._states = Numbering(test.start)
         self.edges = cache(self._edges_afresh)
 
@@ -38,33 +38,38 @@ class Reader(Generic[State]):
 
     def _edges_afresh(self, step: Step, number: int) -> tuple[int, int]:
         """The states after an empty and after an occupied site."""
-        self._budget.spend(_STATE_STEPS)
+        self._meter.charge(_STATE_STEPS)
         state = self._states.items[number]
         empty = None if step.start == "1" else self._test.step(state, step, 0)
         return self._states.number(empty), self._states.number(self._test.step(state, step, 1))
 
 
-def readers(sweep: Sweep, budget: Budget) -> list[Reader[Hashable]]:
+def readers(sweep: Sweep, meter: Meter) -> list[Reader[Hashable]]:
     """A configuration is an attractor if all of these accept it."""
-    tests: list[_Test[Any]] = [Jammed(sweep, arm, budget) for arm in range(1 + sweep.is_folded)]
+    tests: list[_Test[Any]] = [Jammed(sweep, arm, meter) for arm in range(1 + sweep.is_folded)]
     # Unless some site must start empty, any configuration may be there from the start.
     if any(step.start == "0" for step in sweep.steps):
-        tests.append(Buildable(sweep, budget))
-    return [Reader(test, budget) for test in tests]
+        tests.append(Buildable(sweep, meter))
+    return [Reader(test, meter) for test in tests]
 
 
-def strip_automaton(sweep: Sweep, budget: Budget) -> Automaton:
+def check_states(states: int, most: int) -> None:
+    if states > most:
+        raise OutOfWork(too_large("finding the attractors", f"{most:,} states"))
+
+
+def strip_automaton(sweep: Sweep, meter: Meter) -> Automaton:
     """Accepts the attractors of open strips of every length."""
-    parts = readers(sweep, budget)
+    parts = readers(sweep, meter)
     states = [0] * len(sweep.steps)
 
     def step(state: tuple[int, ...], value: int) -> tuple[int, ...] | None:
-        budget.spend(_EDGE_STEPS)
+        meter.charge(_EDGE_STEPS)
         phase, *numbers = state
         states[phase] += value
-        budget.check_states(states[phase], limits.INFINITE_STATES)
+        check_states(states[phase], limits.INFINITE_STATES)
         # The other sites of the period will have about as many.
-        budget.expect(states[phase] * len(states) * 2 * _EDGE_STEPS)
+        meter.expect(states[phase] * len(states) * 2 * _EDGE_STEPS)
         targets = []
         for reader, number in zip(parts, numbers, strict=True):
             targets.append(reader.edges(sweep.steps[phase], number)[value])

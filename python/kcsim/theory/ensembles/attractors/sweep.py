@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.offsets import Vector, vector
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter
 from kcsim.theory.strip import Strip
 
 Offsets: TypeAlias = tuple[int, ...]
@@ -59,7 +59,7 @@ class _TurnedMove(NamedTuple):
     blockers: list[list[Vector]]
 
 
-def sweep_of_lattice(system: System, budget: Budget) -> Sweep:
+def sweep_of_lattice(system: System, meter: Meter) -> Sweep:
     """Along the axis for which the least must be remembered."""
     lattice = system.lattice
     moves = list(_turned_moves(system.model, lattice, range(lattice.dimension)))
@@ -67,18 +67,18 @@ def sweep_of_lattice(system: System, budget: Budget) -> Sweep:
     def remembered(axis: int) -> float:
         return (_span(moves, axis) - 1) * (1 + lattice.rings[axis]) / lattice.shape[axis]
 
-    return _sweep(system.model, lattice, min(range(lattice.dimension), key=remembered), budget)
+    return _sweep(system.model, lattice, min(range(lattice.dimension), key=remembered), meter)
 
 
-def sweep_of_strip(model: Model, strip: Strip, budget: Budget) -> Sweep:
+def sweep_of_strip(model: Model, strip: Strip, meter: Meter) -> Sweep:
     """One period of a strip that has an open end on the left."""
     period = model.initial.cell[0]
     piece = Lattice((max(period, model.spans[0]), *strip.widths), ("open", *strip.boundaries))
-    sweep = _sweep(model, piece, 0, budget)
+    sweep = _sweep(model, piece, 0, meter)
     return sweep._replace(steps=sweep.steps[: period * sweep.column])
 
 
-def _sweep(model: Model, lattice: Lattice, first: int, budget: Budget) -> Sweep:
+def _sweep(model: Model, lattice: Lattice, first: int, meter: Meter) -> Sweep:
     """With one column after another along the axis `first`."""
     axes = [first, *(axis for axis in range(lattice.dimension) if axis != first)]
     length, *widths = (lattice.shape[axis] for axis in axes)
@@ -90,13 +90,13 @@ def _sweep(model: Model, lattice: Lattice, first: int, budget: Budget) -> Sweep:
         # Further than this from both bends of the fold, every pair of columns is like the last.
         bend = 2 * span
         repeats = max(length - 2 * bend - 2, 0) // 2
-        sites = _sites(moves, across, length - 2 * repeats, budget)
+        sites = _sites(moves, across, length - 2 * repeats, meter)
         middle = bend * across.N
         sites[middle:middle] = sites[middle : middle + 2 * across.N] * repeats
         columns: Iterable[int] = sorted(range(length), key=lambda x: _folded(x, length))
         outside = []
     else:
-        column = _sites(moves, across, None, budget)
+        column = _sites(moves, across, None, meter)
         sites, columns, outside = column * length, range(length), column * (span - 1)
 
     drawn = "0" if model.p == 1 else "1" if model.p == 0 else "?"
@@ -132,12 +132,12 @@ def _folded(x: int, length: int) -> int:
 
 
 def _sites(
-    moves: Sequence[_TurnedMove], across: Lattice, ring: int | None, budget: Budget
+    moves: Sequence[_TurnedMove], across: Lattice, ring: int | None, meter: Meter
 ) -> list[Site]:
     """All sites of a ring of so many columns, or for None one column of an endless lattice."""
     width = across.N
     mentions = sum(len(group) for move in moves for group in (move.fill, *move.blockers))
-    budget.spend(2 * mentions * width * (ring or 1))
+    meter.charge(2 * mentions * width * (ring or 1))
     sites = [Site() for _ in range(width * (ring or 1))]
     lifetimes = [0] * len(sites)
 
@@ -170,7 +170,7 @@ def _sites(
             lifetimes[at % len(sites)] = max(lifetimes[at % len(sites)], fill[0] - at)
 
     for at, lifetime in enumerate(lifetimes):
-        budget.spend(lifetime)
+        meter.charge(lifetime)
         for age in range(lifetime):
             sites[(at + age) % len(sites)].remembered.add(-age)
     return sites

@@ -13,9 +13,10 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
+from kcsim.support.errors import OutOfReach
 from kcsim.theory.balls import ball, precision
 from kcsim.theory.ensembles.transfer.matrix import TransferMatrix
-from kcsim.theory.meter import Budget
+from kcsim.theory.meter import Meter
 
 Array: TypeAlias = NDArray[Any]
 
@@ -30,9 +31,9 @@ _ROUNDS_BETWEEN_LOOKS = 8
 class Iteration:
     """For an irreducible, aperiodic matrix."""
 
-    def __init__(self, matrix: TransferMatrix, budget: Budget) -> None:
+    def __init__(self, matrix: TransferMatrix, meter: Meter) -> None:
         edges = np.array(matrix.automaton.edges)
-        self._matrix, self._budget = matrix, budget
+        self._matrix, self._meter = matrix, meter
         self._steps = [(np.array(s), edges[s, 0], edges[s, 1]) for s in matrix.phases[::-1]]
 
     def peak(self) -> tuple[float, float]:
@@ -50,7 +51,9 @@ class Iteration:
             left, right = (lower - middle) / ball(1 - h).log(), (upper - middle) / ball(1 + h).log()
             density: arb = left.union(right)
         if min(middle.rel_accuracy_bits(), density.rel_accuracy_bits()) < 50:
-            raise self._budget.refusal("leaves the density uncertain")
+            raise OutOfReach(
+                "finding the entropy leaves the density uncertain: take a smaller lattice"
+            )
         return float(middle), float(density)
 
     def density_range(self) -> tuple[Fraction, Fraction]:
@@ -58,10 +61,10 @@ class Iteration:
 
     def _eigenvalue(self, x: Fraction, vector: Array) -> tuple[tuple[Fraction, Fraction], Array]:
         """Bounds on λ(x), and the vector that gives them. All sums are of whole numbers."""
-        unit, began = 2 * _BITS, self._budget.spent
+        unit, began = 2 * _BITS, self._meter.work
 
         def times_matrix(vector: Array) -> Array:
-            self._budget.spend(len(self._matrix.automaton) // 4 + 8 * self._matrix.period)
+            self._meter.charge(len(self._matrix.automaton) // 4 + 8 * self._matrix.period)
             return self._swept(vector, 0, lambda a, b: a * x.denominator + b * x.numerator)
 
         while True:
@@ -76,7 +79,7 @@ class Iteration:
                 return (Fraction(least, scale), Fraction(most, scale)), vector
             # Each round gains about as many bits, once the first few are there.
             gained = (least // (most - least)).bit_length()
-            self._budget.expect((self._budget.spent - began) * _BITS // (gained + _FIRST_BITS))
+            self._meter.expect((self._meter.work - began) * _BITS // (gained + _FIRST_BITS))
 
     def _greatest_mean(self, score: int) -> Fraction:
         """The greatest mean score per site of any cycle, if an occupied site scores `score`.
@@ -87,7 +90,7 @@ class Iteration:
         vector = saved = np.zeros(len(self._matrix))
         rounds, saved_round = 0, 0
         while True:
-            self._budget.spend(len(self._matrix.automaton) // 100 + 8 * self._matrix.period)
+            self._meter.charge(len(self._matrix.automaton) // 100 + 8 * self._matrix.period)
             vector = self._swept(vector, -math.inf, lambda a, b: np.maximum(a, b + score))
             rounds += 1
             if np.ptp(gain := vector - saved) == 0:

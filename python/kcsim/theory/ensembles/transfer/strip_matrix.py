@@ -12,7 +12,7 @@ from kcsim.theory.ensembles.transfer.determinant import Terms, generating_functi
 from kcsim.theory.ensembles.transfer.iteration import Iteration
 from kcsim.theory.ensembles.transfer.matrix import TransferMatrix
 from kcsim.theory.ensembles.transfer.thermodynamics import Thermodynamics
-from kcsim.theory.meter import budgeted, check_memory
+from kcsim.theory.meter import check_memory, metered
 from kcsim.theory.strip import Strip
 
 
@@ -24,10 +24,10 @@ class StripMatrix:
 
     def __init__(self, model: Model, strip: Strip, effort: limits.Effort, progress: bool) -> None:
         self._effort, self._progress = effort, progress
-        with budgeted("finding the attractors", effort.steps, progress) as budget:
-            sweep = sweep_of_strip(model, strip, budget)
+        with metered("finding the attractors", effort.steps, progress) as meter:
+            sweep = sweep_of_strip(model, strip, meter)
             self.period = len(sweep.steps)
-            self._automaton = strip_automaton(sweep, budget)
+            self._automaton = strip_automaton(sweep, meter)
             # Far from the ends, only some of the states occur.
             self._bulk = TransferMatrix.of(self._automaton.bulk(), self.period, sweep.column)
 
@@ -36,8 +36,8 @@ class StripMatrix:
         if len(self._bulk) == 1 or len(self._bulk) * self.period <= self._effort.states:
             small = self.thermodynamics
             return small.peak(), (small.least, small.most)
-        with budgeted("finding the entropy", self._effort.steps, self._progress) as budget:
-            large = Iteration(self._bulk, budget)
+        with metered("finding the entropy", self._effort.steps, self._progress) as meter:
+            large = Iteration(self._bulk, meter)
             return large.peak(), large.density_range()
 
     @cached_property
