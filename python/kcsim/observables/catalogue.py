@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from kcsim.observables.observable import (
@@ -17,6 +19,7 @@ from kcsim.observables.observable import (
 from kcsim.results.report import Table
 from kcsim.support import inputs
 from kcsim.support.errors import InputError
+from kcsim.support.lazy import pl
 
 if TYPE_CHECKING:
     from kcsim.rules import System
@@ -353,6 +356,17 @@ def views(command: str, *, of_scan: bool = False) -> dict[str, tuple[Observable,
         for kind, view in {**own, **(observable.scan_views if of_scan else {})}.items():
             found[kind] = observable, view
     return found
+
+
+def attribute(name: str) -> "cached_property[pl.DataFrame]":
+    """An observable as an attribute of a result, which has a `_frame` for it."""
+    table = cached_property[Any](lambda result: result._frame(name))
+    table.__doc__ = f"{OBSERVABLES[name].meaning}, as a table with the columns of the JSON."
+    return table
+
+
+# The same for one that is None unless `measure` has asked for it.
+optional_attribute: "Callable[[str], cached_property[pl.DataFrame | None]]" = attribute
 
 
 def exact_readings(reference: Any, system: "System", name: str) -> Readings:

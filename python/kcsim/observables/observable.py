@@ -220,7 +220,8 @@ _PLAIN_WORDS = {"particles": "occupied sites"}
 
 def in_rows(keys: Iterable[Any], numbers: Sequence[Any], width: int = 1) -> Numbers:
     """From `numbers` that run through `width` columns first. No numbers make no rows."""
-    return dict(zip(keys, zip(*[iter(numbers)] * width, strict=True), strict=False))
+    rows = zip(*[iter(numbers)] * width, strict=True) if width > 1 else numbers
+    return dict(zip(keys, rows, strict=False))
 
 
 def known(estimate: Estimate | None) -> Sequence[float | None]:

@@ -13,3 +13,13 @@ LOCAL_PATTERNS = {
 def pair_pattern(distance: int) -> str:
     """Two occupied sites `distance` apart."""
     return f"1{'?' * (distance - 1)}1" if distance else "1"
+
+
+def run_patterns(longest: int) -> dict[tuple[int, int], str]:
+    """By value and length, the pattern of a run between two sites of the other value."""
+    return {(v, n): f"{1 - v}{str(v) * n}{1 - v}" for v in (0, 1) for n in range(1, longest + 1)}
+
+
+def tail_patterns(longest: int) -> list[str]:
+    """For each value: the first site of a longer run, and a site with `longest` before it."""
+    return [f"{first}{str(v) * (longest + 1)}" for v in (0, 1) for first in (1 - v, "")]

@@ -1,12 +1,18 @@
 """The result of a simulation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from kcsim.observables.catalogue import OBSERVABLES, exact_readings, tables
+from kcsim.observables.catalogue import (
+    OBSERVABLES,
+    attribute,
+    exact_readings,
+    optional_attribute,
+    tables,
+)
 from kcsim.observables.observable import Readings, comparison, deviation
 from kcsim.plotting.picture import Picture
 from kcsim.results.estimate import Estimate
@@ -27,17 +33,6 @@ if TYPE_CHECKING:
     from kcsim.theory.dynamics.references import Reference
 
 
-def _table(name: str) -> "cached_property[pl.DataFrame]":
-    """An observable as an attribute of a run. Its definition gives the columns and the help."""
-    table = cached_property[Any](lambda run: run._frame(name))
-    table.__doc__ = f"{OBSERVABLES[name].meaning}, as a table with the columns of the JSON."
-    return table
-
-
-# The same for one that is None unless `measure` has asked for it.
-_optional_table: "Callable[[str], cached_property[pl.DataFrame | None]]" = _table
-
-
 @dataclass(frozen=True, repr=False)
 class Run(BlocksResult):
     """What some blocks of replicas ended in. Errors are standard errors of the mean."""
@@ -48,17 +43,17 @@ class Run(BlocksResult):
     _SCHEMA = SCHEMA
     _SCALARS = ("density", "variance", "persistence")
 
-    correlation = _table("correlation")
-    histogram = _table("histogram")
-    kinetics = _table("kinetics")
-    local_densities = _table("local_densities")
-    profile = _optional_table("profile")
-    clusters = _optional_table("clusters")
-    moves = _optional_table("moves")
-    species = _optional_table("species")
-    activity = _optional_table("activity")
-    autocorrelation = _optional_table("autocorrelation")
-    percolation = _optional_table("percolation")
+    correlation = attribute("correlation")
+    histogram = attribute("histogram")
+    kinetics = attribute("kinetics")
+    local_densities = attribute("local_densities")
+    profile = optional_attribute("profile")
+    clusters = optional_attribute("clusters")
+    moves = optional_attribute("moves")
+    species = optional_attribute("species")
+    activity = optional_attribute("activity")
+    autocorrelation = optional_attribute("autocorrelation")
+    percolation = optional_attribute("percolation")
 
     @property
     def until(self) -> Fraction | None:

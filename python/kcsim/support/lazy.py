@@ -1,10 +1,10 @@
 """Libraries that are slow to load, and that many calls never need. Each loads on its first use.
 
-That includes a use in an annotation, so annotations with these names stand in quotes.
+That includes a use in an annotation, so an annotation that names a library stands in quotes.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 __all__ = ["Floats", "np", "npt", "pl", "psutil"]
 
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     import numpy.typing as npt
     import polars as pl
     import psutil
+
+    Floats = npt.NDArray[np.float64]
 else:
     np, npt, pl, psutil = map(_Library, ("numpy", "numpy.typing", "polars", "psutil"))
-
-Floats: TypeAlias = "npt.NDArray[np.float64]"
+    Floats = Any

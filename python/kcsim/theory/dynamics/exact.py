@@ -15,8 +15,8 @@ from kcsim.support.limits import DISTANCE
 from kcsim.theory.dynamics import choice, limits
 from kcsim.theory.dynamics.finite import FiniteExact, check_fit
 from kcsim.theory.dynamics.infinite import Exact
-from kcsim.theory.dynamics.request import Request
-from kcsim.theory.dynamics.solution import Pending, Solution, check_reach
+from kcsim.theory.dynamics.request import Request, Wanted
+from kcsim.theory.dynamics.solution import Solution, check_reach
 from kcsim.theory.recognition import LongRods
 from kcsim.theory.strip import Strip
 
@@ -102,7 +102,7 @@ class ExactJob:
     digits: int
     solution: Solution
     request: Request
-    calculations: dict[str, Pending]
+    wanted: dict[str, Wanted]
 
     @classmethod
     def checked(
@@ -128,18 +128,18 @@ class ExactJob:
             0 if order is None else inputs.integer("cumulants", order, 1, limits.CUMULANTS),
             _deviations(given.get("deviations"), length),
         )
-        calculations = {name: request.calculation(name, solution) for name in request.names}
-        check_reach(list(calculations.values()), digits, solution)
+        wanted = {name: request.wanted(name, solution) for name in request.names}
+        check_reach([x.calculation for x in wanted.values()], digits, solution)
         # Long rods have all that a result reads of its model.
-        return cls(cast(Model, chosen), where, digits, solution, request, calculations)
+        return cls(cast(Model, chosen), where, digits, solution, request, wanted)
 
     def run(self) -> Exact | FiniteExact:
         """Between open ends, the density waits until it is read, unless it is there as C_0."""
         is_finite = isinstance(self.where, System)
-        due = [name for name in self.calculations if not (is_finite and name == "density")]
-        known = {name: self.calculations[name].values(self.digits) for name in due}
+        due = [name for name in self.wanted if not (is_finite and name == "density")]
+        known = {name: self.wanted[name].numbers(self.digits) for name in due}
         if self.solution.is_density_costly and "correlation" in known:
-            known["density"] = known["correlation"][:1]
+            known["density"] = {1: known["correlation"]["x", 0][0]}
         shared = self.model, self.digits, self.solution, self.request
         if isinstance(self.where, System):
             return FiniteExact(*shared, self.where, _known=known)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from kcsim.observables.catalogue import attribute
+from kcsim.observables.observable import Numbers
 from kcsim.results.rows import Row
 from kcsim.rules import System
 from kcsim.support import inputs
 from kcsim.support.errors import InputError, quote
-from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
 from kcsim.theory.dynamics.result import ExactResult
 from kcsim.theory.dynamics.solution import Exactly
@@ -28,6 +29,8 @@ class FiniteExact(ExactResult):
 
     system: System
 
+    distribution = attribute("distribution")
+
     @property
     def N(self) -> int:
         return self.system.N
@@ -35,22 +38,17 @@ class FiniteExact(ExactResult):
     @property
     def density(self) -> Exactly:
         """The mean final density, or that at `until`."""
-        return self._values("density")[0]
+        return self._scalar("density")
 
     @property
     def variance(self) -> Exactly:
         """The variance of the number of occupied sites, over N."""
-        return self._values("variance")[0]
+        return self._scalar("variance")
 
     @property
     def particle_probabilities(self) -> Mapping[int, Exactly]:
         """The probability of each number of occupied sites that can occur."""
         return self._solution.distribution or self._numbers("distribution")
-
-    @property
-    def distribution(self) -> "pl.DataFrame":
-        """particles, probability. The first is the number of occupied sites."""
-        return self.readings("distribution").frame()
 
     def weight(self, configuration: str) -> int:
         """How many of the orders in which the moves can be tried end in this configuration."""
@@ -94,6 +92,17 @@ class FiniteExact(ExactResult):
 
     def _main_names(self) -> list[str]:
         return ["distribution"] * self._has_distribution + super()._main_names()
+
+    def _numbers(self, name: str) -> Numbers:
+        """Measured, a distribution has decimals at every N. Unasked, it keeps its fractions."""
+        if name != "distribution":
+            return super()._numbers(name)
+        if name not in self._request.measure and self._solution.distribution:
+            return self._solution.distribution
+        return {count: self._decimal(chance) for count, chance in super()._numbers(name).items()}
+
+    def _as_system(self) -> System:
+        return self.system
 
     def _lattice_text(self) -> str:
         lattice = self.system.lattice

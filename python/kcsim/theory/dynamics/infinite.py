@@ -6,10 +6,12 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
+from kcsim.observables.catalogue import attribute
 from kcsim.results.rows import Row
+from kcsim.rules import System
 from kcsim.support import inputs
 from kcsim.support.errors import OutOfReach
-from kcsim.support.lazy import Floats, npt, pl
+from kcsim.support.lazy import Floats, npt
 from kcsim.support.limits import DISTANCE
 from kcsim.support.text import exact_text
 from kcsim.theory.balls import certify, decimal_text
@@ -37,25 +39,19 @@ class Exact(ExactResult):
 
     strip: Strip
 
+    clusters = attribute("clusters")
+    cluster_tail = attribute("cluster_tail")
+    deviations = attribute("deviations")
+
     @property
     def density(self) -> Decimal:
         """The final density, or that at `until`."""
-        return cast(Decimal, self._values("density")[0])
+        return cast(Decimal, self._scalar("density"))
 
     @property
     def variance(self) -> Decimal:
         """The variance of the number of occupied sites, per site."""
-        return cast(Decimal, self._values("variance")[0])
-
-    @property
-    def clusters(self) -> "pl.DataFrame":
-        """value, length, density: the runs of empty (0) and occupied (1) sites along x."""
-        return self.readings("clusters").frame()
-
-    @property
-    def cluster_tail(self) -> "pl.DataFrame":
-        """value, longer_than, density, further_sites: the longer runs, and their excess length."""
-        return self.readings("cluster_tail").frame()
+        return cast(Decimal, self._scalar("variance"))
 
     def pattern_probability(self, pattern: str) -> Decimal:
         """The probability of a run of 1, 0 and ? (either) along x, averaged over all places."""
@@ -70,11 +66,6 @@ class Exact(ExactResult):
             raise self._only_for_dimers("interval densities", "use clusters, with until")
         enclose = partial(dimers.interval_density, self.model.p, sites, when)
         return certify(lambda places: [enclose(places)], self.digits)[0]
-
-    @property
-    def deviations(self) -> "pl.DataFrame":
-        """density, dynamical, flat: the two rate functions. Empty unless `exact` was asked."""
-        return self.readings("deviations").frame()
 
     @property
     def density_range(self) -> tuple[Fraction, Fraction]:
@@ -120,6 +111,9 @@ class Exact(ExactResult):
             f"kcsim has {what} only for dimer and ising-glauber, from a random start with no "
             f"initial pattern: for {self.model}, {route}"
         )
+
+    def _as_system(self) -> System:
+        return self.strip.system(self.model)
 
     def _lattice_text(self) -> str:
         is_line = isinstance(self.model, LongRods) and self.model.length is None

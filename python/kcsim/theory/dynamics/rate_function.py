@@ -107,6 +107,10 @@ class RateFunction:
         sites = 3 * self._first_cells * self.solver.chain.period
         return expected_work(self.solver, sites, self._bits(digits)) <= limits.WORK
 
+    def grid(self) -> list[Fraction]:
+        least, most = self.density_range
+        return sorted({least + (most - least) * n / _GRID_STEPS for n in range(_GRID_STEPS + 1)})
+
     def table(self, densities: Sequence[Fraction]) -> Pending:
         return _Table(self, densities)
 
@@ -220,7 +224,7 @@ class RateFunction:
 
 @dataclass(frozen=True)
 class _Table(Pending):
-    """For each density in turn: itself, Σ, and that of the flat ensemble. By default, a grid."""
+    """For each density in turn: Σ, and that of the flat ensemble."""
 
     curve: RateFunction
     densities: Sequence[Fraction]
@@ -229,12 +233,9 @@ class _Table(Pending):
         affordable = (n for n in range(digits, 0, -1) if self.curve.is_in_reach(n))
         return next(affordable, 0)
 
-    def values(self, digits: int) -> list[Fraction | Decimal | None]:
-        least, most = self.curve.density_range
-        steps = (Fraction(n, _GRID_STEPS) for n in range(_GRID_STEPS + 1))
-        densities = self.densities or sorted({least + (most - least) * x for x in steps})
-        rows = zip(densities, self.curve.rates(densities, digits), strict=True)
-        return [x for row in rows for x in (*row, self._flat(row[0], digits))]
+    def values(self, digits: int) -> list[Decimal | None]:
+        rows = zip(self.densities, self.curve.rates(self.densities, digits), strict=True)
+        return [x for density, rate in rows for x in (rate, self._flat(density, digits))]
 
     def _flat(self, density: Fraction, digits: int) -> Decimal | None:
         """Attractors say nothing of an earlier time."""

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, Protocol
 from kcsim.observables.observable import in_rows
 from kcsim.results.estimate import Estimate
 from kcsim.rules import Lattice, Model, System
-from kcsim.rules.patterns import LOCAL_PATTERNS
+from kcsim.rules.patterns import LOCAL_PATTERNS, run_patterns
 from kcsim.support.errors import OutOfReach
 from kcsim.support.lazy import Floats
 from kcsim.theory.balls import DOUBLE_DIGITS
-from kcsim.theory.dynamics import choice, clusters, limits
+from kcsim.theory.dynamics import choice, limits
 from kcsim.theory.dynamics.floats import Rounder
 from kcsim.theory.dynamics.histories.solution import Histories
 from kcsim.theory.dynamics.request import rate_function_of
@@ -202,7 +202,7 @@ class _Search:
         if "local_densities" in measure:
             found["local_densities"] = self._patterns(LOCAL_PATTERNS)
         if "clusters" in measure and not self._length:
-            long, short = (clusters.runs(n) for n in (_LONGEST_CLUSTER, _LONGEST_CLUSTER // 4))
+            long, short = (run_patterns(n) for n in (_LONGEST_CLUSTER, _LONGEST_CLUSTER // 4))
             found["clusters"] = self._patterns(long) or self._patterns(short)
         if "distribution" in measure:
             found["distribution"] = self._distribution()

@@ -1,18 +1,37 @@
 """What a call of `exact` asks for, and the calculations that answer it."""
 
-from collections.abc import Callable
+import math
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from kcsim.observables.observable import Numbers, in_rows
 from kcsim.rules import Lattice
-from kcsim.rules.patterns import LOCAL_PATTERNS
-from kcsim.theory.dynamics import clusters, limits
+from kcsim.rules.offsets import AXES
+from kcsim.rules.patterns import LOCAL_PATTERNS, run_patterns, tail_patterns
+from kcsim.theory.balls import Bounded
+from kcsim.theory.dynamics import limits
 from kcsim.theory.dynamics.histories.solution import Histories
 from kcsim.theory.dynamics.solution import Pending, Separation, Solution
 
 if TYPE_CHECKING:
     from kcsim.theory.dynamics.rate_function import RateFunction
+
+
+class Wanted(NamedTuple):
+    """A calculation that gives `width` numbers for each of the `keys` in turn."""
+
+    calculation: Pending
+    keys: Iterable[Any] = range(1, sys.maxsize)
+    width: int = 1
+    # Whether what cannot occur has no row.
+    is_sparse: bool = False
+
+    def numbers(self, digits: int) -> Numbers:
+        rows = in_rows(self.keys, self.calculation.values(digits), self.width).items()
+        return {key: x for key, x in rows if not self.is_sparse or x or isinstance(x, Bounded)}
 
 
 @dataclass(frozen=True)
@@ -39,45 +58,51 @@ class Request:
             "cumulants": self.cumulants,
             "deviations": self.deviations is not None,
         }
-        # The tail of the clusters is worked out with them.
-        measures = (name for name in self.measure if name != "cluster_tail")
-        return ["density", *(name for name, is_asked in extras.items() if is_asked), *measures]
+        return ["density", *(name for name, is_asked in extras.items() if is_asked), *self.measure]
+
+    def wanted(self, name: str, solution: Solution) -> Wanted:
+        """Checks the work for one table or number, and sets it up."""
+        times, pairs = self.times, self._separations
+        local = {k: x for k, x in LOCAL_PATTERNS.items() if len(x) <= (self.length or math.inf)}
+        longest = min(max(limits.CLUSTER_LENGTH, self.distance or 0), limits.PATTERN_DISTANCE - 1)
+
+        def chances(patterns: Mapping[Any, str]) -> Wanted:
+            return Wanted(solution.patterns(list(patterns.values())), patterns)
+
+        def deviations() -> Wanted:
+            curve = rate_function_of(solution)
+            densities = self.deviations or curve.grid()
+            return Wanted(curve.table(densities), densities, width=2)
+
+        makers: dict[str, Callable[[], Wanted]] = {
+            "density": lambda: Wanted(solution.densities([solution.until])),
+            "variance": lambda: Wanted(solution.variance()),
+            "correlation": lambda: Wanted(
+                solution.correlations(pairs), [(AXES[axis], n) for axis, n in pairs], width=2
+            ),
+            "kinetics": lambda: Wanted(solution.densities(times), times),
+            "patterns": lambda: chances({pattern: pattern for pattern in self.patterns}),
+            "local_densities": lambda: chances(local),
+            "clusters": lambda: chances(run_patterns(longest))._replace(is_sparse=True),
+            "cluster_tail": lambda: Wanted(
+                solution.patterns(tail_patterns(longest)), [(0, longest), (1, longest)], width=2
+            ),
+            "moves": lambda: Wanted(solution.moves()),
+            "coverages": lambda: Wanted(solution.coverages()),
+            "species": lambda: Wanted(solution.species(times), solution.species_keys(times), 2),
+            "distribution": lambda: Wanted(solution.chances(), range(sys.maxsize), is_sparse=True),
+            "cumulants": lambda: Wanted(solution.cumulants(self.cumulants)),
+            "deviations": deviations,
+        }
+        return makers[name]()
 
     @property
-    def separations(self) -> list[Separation]:
+    def _separations(self) -> list[Separation]:
         """Along each axis, as far as it allows."""
         if self.distance is None:
             return []
         sizes = enumerate([self.length or self.distance + 1, *self.section.shape])
         return [(axis, n) for axis, size in sizes for n in range(min(self.distance + 1, size))]
-
-    @property
-    def local_patterns(self) -> dict[str, str]:
-        """Those that fit."""
-        items = LOCAL_PATTERNS.items()
-        return {name: x for name, x in items if self.length is None or len(x) <= self.length}
-
-    @property
-    def longest_cluster(self) -> int:
-        return min(max(limits.CLUSTER_LENGTH, self.distance or 0), limits.PATTERN_DISTANCE - 1)
-
-    def calculation(self, name: str, solution: Solution) -> Pending:
-        makers: dict[str, Callable[[], Pending]] = {
-            "density": lambda: solution.densities([solution.until]),
-            "correlation": lambda: solution.correlations(self.separations),
-            "kinetics": lambda: solution.densities(self.times),
-            "patterns": lambda: solution.patterns(self.patterns),
-            "variance": solution.variance,
-            "local_densities": lambda: solution.patterns(list(self.local_patterns.values())),
-            "clusters": lambda: solution.patterns(clusters.patterns(self.longest_cluster)),
-            "moves": solution.moves,
-            "coverages": solution.coverages,
-            "species": lambda: solution.species(self.times),
-            "distribution": solution.chances,
-            "cumulants": lambda: solution.cumulants(self.cumulants),
-            "deviations": lambda: rate_function_of(solution).table(self.deviations or ()),
-        }
-        return makers[name]()
 
 
 def rate_function_of(solution: Solution) -> "RateFunction":

@@ -6,20 +6,19 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
-from kcsim.observables.catalogue import OBSERVABLES, measure_words, tables
-from kcsim.observables.observable import Numbers, Readings, Text, in_rows
+from kcsim.observables.catalogue import OBSERVABLES, attribute, measure_words, tables
+from kcsim.observables.observable import Numbers, Readings, Text
 from kcsim.plotting.picture import Picture
 from kcsim.results.drawn import DrawnResult
 from kcsim.results.report import Caveat, Report
 from kcsim.results.rows import Row, Tables
-from kcsim.rules import Lattice, Model, System
-from kcsim.rules.offsets import AXES
+from kcsim.rules import Model, System
+from kcsim.support import inputs
 from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
 from kcsim.theory.balls import Bounded, decimal_text, rounded
-from kcsim.theory.dynamics import clusters
 from kcsim.theory.dynamics.request import Request
 from kcsim.theory.dynamics.solution import Exactly, Pending, Solution, check_reach
 
@@ -39,7 +38,16 @@ class ExactResult(DrawnResult):
     digits: int
     _solution: Solution
     _request: Request
-    _known: dict[str, Sequence[Exactly]] = field(default_factory=dict, kw_only=True)
+    _known: dict[str, Numbers] = field(default_factory=dict, kw_only=True)
+
+    # Each of these is empty unless `exact` was asked for it.
+    correlation = attribute("correlation")
+    kinetics = attribute("kinetics")
+    cumulants = attribute("cumulants")
+    # These are worked out when they are first read.
+    local_densities = attribute("local_densities")
+    moves = attribute("moves")
+    species = attribute("species")
 
     @property
     def until(self) -> Fraction | None:
@@ -47,56 +55,30 @@ class ExactResult(DrawnResult):
         return self._solution.until
 
     @property
-    def correlation(self) -> "pl.DataFrame":
-        """distance, value, connected, and on a grid axis. Empty without a distance."""
-        return self.readings("correlation").frame()
-
-    @property
-    def kinetics(self) -> "pl.DataFrame":
-        """time, value: the density ρ(t). Empty unless `exact` was given times."""
-        return self.readings("kinetics").frame()
-
-    @property
-    def local_densities(self) -> "pl.DataFrame":
-        """observable, value: short patterns, and short clusters."""
-        return self.readings("local_densities").frame()
-
-    @property
-    def moves(self) -> "pl.DataFrame":
-        """move, density: how often each move was made, numbered from 1 as written."""
-        return self.readings("moves").frame()
-
-    @property
-    def cumulants(self) -> "pl.DataFrame":
-        """order, value: of the number of occupied sites. Empty unless `exact` was asked."""
-        return self.readings("cumulants").frame()
-
-    @property
     def coverages(self) -> dict[int, Exactly]:
         """By the number of the move, the share of the sites that it has filled."""
-        return dict(enumerate(self._values("coverages"), start=1))
-
-    @property
-    def species(self) -> "pl.DataFrame":
-        """name, time, coverage, remaining: at each of `times`, and with no time at the end."""
-        return self.readings("species").frame()
+        return dict(self._numbers("coverages"))
 
     def readings(self, name: str) -> Readings:
         """The fractions or the proven digits of one observable."""
-        return Readings(OBSERVABLES[name], self._numbers(name), self._as_system)
+        return Readings(OBSERVABLES[name], self._numbers(name), self._as_system())
 
     def caveats(self, table: str | None = None) -> list[str]:
         shown = self._main_names() if table == "main" else self._asked_names()
         shown = [name for name in shown if table in (None, "main", name)]
-        notes = [note for name in shown for note in OBSERVABLES[name].caveats(self._as_system)]
+        notes = [note for name in shown for note in OBSERVABLES[name].caveats(self._as_system())]
         if table == "main":
             alone = " or ".join(f"--table {name}" for name in shown)
             notes.append(
                 Caveat(f"this CSV stacks several tables: for one alone, use {alone}", shown)
             )
-        if any(isinstance(x, Bounded) for values in self._known.values() for x in values):
+        rows = (row for numbers in self._known.values() for row in numbers.values())
+        if any(isinstance(x, Bounded) for row in rows for x in inputs.listed(row)):
             notes.append(_BOUND)
         return notes
+
+    @abstractmethod
+    def _as_system(self) -> System: ...
 
     @abstractmethod
     def _lattice_text(self) -> str: ...
@@ -114,75 +96,38 @@ class ExactResult(DrawnResult):
     def _notes(self) -> list[str]:
         return []
 
-    @property
-    def _as_system(self) -> System:
-        """A ring stands for the infinite axis, since neither has ends."""
-        section, length = self._request.section, self._request.length
-        boundaries = ("open" if length else "ring", *section.boundaries)
-        return System(self.model, Lattice((length or 1, *section.shape), boundaries))
-
     def _asked_names(self) -> list[str]:
-        asked = (*self._request.names, *self._request.measure)
-        return [name for name in tables("exact") if name in asked]
+        return [name for name in tables("exact") if name in self._request.names]
 
     def _main_names(self) -> list[str]:
         """The tables that the default CSV stacks."""
         return [name for name in self._asked_names() if name in _STACKED]
 
-    def _values(self, name: str) -> Sequence[Exactly]:
-        if name not in self._known:
-            is_given = name in (
-                "variance",
-                "coverages",
-                *measure_words("exact"),
-                *self._request.names,
-            )
-            calculation = self._request.calculation(name, self._solution) if is_given else None
-            self._known[name] = self._worked_out(calculation) if calculation else ()
-        return self._known[name]
+    def _scalar(self, name: str) -> Exactly:
+        return cast(Exactly, self._numbers(name)[1])
 
     def _worked_out(self, calculation: Pending) -> Sequence[Exactly]:
         check_reach([calculation], self.digits, self._solution)
         return calculation.values(self.digits)
 
     def _numbers(self, name: str) -> Numbers:
-        request = self._request
-        # Measured, a distribution has decimals at every N. Unasked, it keeps its fractions.
-        if name == "distribution" and name not in request.measure and self._solution.distribution:
-            return self._solution.distribution
-        values = self._values("clusters" if name == "cluster_tail" else name)
-        match name:
-            case "correlation":
-                keys = [(AXES[axis], n) for axis, n in request.separations]
-                return in_rows(keys, values, width=2)
-            case "kinetics":
-                return in_rows(request.times, values)
-            case "patterns":
-                return in_rows(request.patterns, values)
-            case "local_densities":
-                return in_rows(request.local_patterns, values)
-            case "clusters":
-                return clusters.numbers(request.longest_cluster, values)
-            case "species":
-                return in_rows(self._solution.species_keys(request.times), values, width=2)
-            case "distribution":
-                chances = enumerate(map(self._decimal, values))
-                return {n: x for n, x in chances if x or isinstance(x, Bounded)}
-            case "deviations":
-                return dict(
-                    zip(values[::3], zip(values[1::3], values[2::3], strict=True), strict=True)
-                )
-            case "cluster_tail":
-                longest = request.longest_cluster
-                return in_rows([(0, longest), (1, longest)], values[2 * longest :], width=2)
-        return dict(enumerate(values, start=1))
+        """Empty if the table needs an argument that was not given."""
+        needs_none = "variance", "coverages", "cluster_tail", *measure_words("exact")
+        if name not in self._known and name in (*needs_none, *self._request.names):
+            wanted = self._request.wanted(name, self._solution)
+            check_reach([wanted.calculation], self.digits, self._solution)
+            self._known[name] = wanted.numbers(self.digits)
+        return self._known.get(name, {})
+
+    def _frame(self, name: str) -> "pl.DataFrame":
+        return self.readings(name).frame()
 
     def _records(self, name: str) -> list[dict[str, Any]]:
         return self.readings(name).records(as_text)
 
     def _scalars(self) -> dict[str, Exactly]:
         names = (name for name in self._request.names if name in ("density", "variance"))
-        return {name: self._values(name)[0] for name in names}
+        return {name: self._scalar(name) for name in names}
 
     def _picture(self) -> Picture:
         from kcsim.theory.dynamics.views import picture

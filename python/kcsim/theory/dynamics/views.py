@@ -71,8 +71,7 @@ def _asking(result: ExactResult, **request: Any) -> ExactResult:
 
 def _observable(name: str, view: View, ax: Axes, result: ExactResult, *others: Series) -> None:
     found = result.readings(name)
-    system = result.strip.system(result.model) if isinstance(result, Exact) else None
-    panels.draw(ax, view, system or found.system, [Series.of("exact", EXACT, found, view), *others])
+    panels.draw(ax, view, found.system, [Series.of("exact", EXACT, found, view), *others])
 
 
 def _correlation(ax: Axes, result: ExactResult) -> None:
@@ -83,7 +82,7 @@ def _correlation(ax: Axes, result: ExactResult) -> None:
     if is_chain and result.until is None and (flat := quick_ensemble(result.model)):
         # No fugacity gives a density at the very end of the range.
         with suppress(InputError):
-            alike = flat.at(float(result._values("density")[0]), distance=distance)
+            alike = flat.at(float(result._scalar("density")), distance=distance)
             beside.append(flat_views.correlations(alike, r"flat, same $\rho$"))
     view = OBSERVABLES["correlation"].views["correlation"]
     _observable("correlation", view, ax, result, *beside)
@@ -100,7 +99,7 @@ def _kinetics(ax: Axes, result: ExactResult) -> None:
         curve = _asking(result, times=tuple(times)).readings("kinetics")
         theory.append(replace(Series.of("exact", EXACT, curve, view), line="solid"))
     if result.until is None:
-        final = dict.fromkeys(times, float(result._values("density")[0]))
+        final = dict.fromkeys(times, float(result._scalar("density")))
         theory.append(Series("final density", GUIDE, final, "dashed"))
     panels.curves(ax, view, [asked] if asked.values else [], theory)
 

@@ -282,7 +282,7 @@ def test_the_rate_function_of_the_peaks_near_its_infinite_end(blockers, density)
 )
 def test_the_forecast_allows_for_terms_that_cancel_only_in_the_total(model, options, monkeypatch):
     monkeypatch.setattr(solver, "_WORTH_A_SECOND_FORECAST", 0)
-    *_, last = ExactJob.checked(model, progress=False, **options).calculations.values()
+    *_, (last, *_) = ExactJob.checked(model, progress=False, **options).wanted.values()
     last.solver.approximately(last.compute, 14 + last.lost, meter := Meter())
     assert 1 / 6 < meter.work / last.work(14) < 6
 
