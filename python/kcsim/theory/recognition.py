@@ -62,10 +62,11 @@ def recognised(model: Model) -> str | None:
     return next((name for name in names if _action(builtin.named(name).moves) in actions), None)
 
 
-def is_ising_chain(model: Model) -> bool:
-    """Whether its dimers are meant as bonds of spins: it has the Ising chain's name, or its p."""
+def energy_facts(model: Model, label: str, density: float | Fraction) -> list[tuple[str, str]]:
+    """The energy per bond, if dimers are meant as bonds: it has the Ising chain's name, or its p."""
     ising = builtin.named("ising-glauber")
-    return model.moves == ising.moves and (model.p == ising.p or model.name == ising.name)
+    is_ising = model.moves == ising.moves and (model.p == ising.p or model.name == ising.name)
+    return [(label, f"{float(1 - 2 * density):.12g}  (E = 1 - 2ρ)")] * is_ising
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from kcsim.support.text import count_text, exact_text
 from kcsim.theory.ensembles.attractors.layers import counts_by_occupied, minimal_layers
 from kcsim.theory.ensembles.attractors.sweep import sweep_of_lattice
 from kcsim.theory.ensembles.limits import Effort
-from kcsim.theory.ensembles.report_lines import ROWS_SHOWN, energy_facts, title
 from kcsim.theory.meter import metered
+from kcsim.theory.recognition import energy_facts
 
+_ROWS_SHOWN = 21
 _DIGITS_SHOWN = 30
 # A spreadsheet keeps 15 digits, and pandas and polars guess 64 bits.
 _SAFE_IN_CSV = 10**15
@@ -120,7 +121,7 @@ class FiniteEnsemble(DrawnResult, OnLattice):
             ("density", density),
             *energy_facts(self.model, "energy", mean),
         ]
-        commonest = sorted(counts, key=counts.__getitem__, reverse=True)[:ROWS_SHOWN]
+        commonest = sorted(counts, key=counts.__getitem__, reverse=True)[:_ROWS_SHOWN]
         rows = [(str(number), count_text(counts[number])) for number in sorted(commonest)]
         body: list[Table | str] = [Table(("occupied sites", "count"), rows)]
         if len(rows) < len(counts) or self.count >= 10**_DIGITS_SHOWN:
@@ -128,7 +129,8 @@ class FiniteEnsemble(DrawnResult, OnLattice):
                 f"From {min(counts)} to {max(counts)} sites are occupied. "
                 "For all counts in full, use --format csv, or .counts in Python."
             )
-        return Report(title(self.model, self.lattice), facts, body + self.caveats())
+        title = f"{self.model}: all attractors equally likely, {self.lattice}"
+        return Report(title, facts, body + self.caveats())
 
 
 def finite_ensemble(system: System, effort: Effort, progress: bool) -> FiniteEnsemble:

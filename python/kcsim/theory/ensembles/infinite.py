@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from copy import copy
 from fractions import Fraction
-from itertools import islice
 from typing import Any, overload
 
 import numpy as np
@@ -27,10 +26,10 @@ from kcsim.support.progress import each
 from kcsim.support.text import exact_text
 from kcsim.theory.ensembles import limits
 from kcsim.theory.ensembles.recurrence import Recurrence
-from kcsim.theory.ensembles.report_lines import ROWS_SHOWN, energy_facts, title
 from kcsim.theory.ensembles.transfer import correlations
 from kcsim.theory.ensembles.transfer.strip_matrix import StripMatrix
 from kcsim.theory.ensembles.transfer.thermodynamics import Thermodynamics
+from kcsim.theory.recognition import energy_facts
 from kcsim.theory.strip import Strip
 
 _FUGACITIES = f"from {1 / limits.FUGACITY:.0e} to {limits.FUGACITY:.0e}"
@@ -246,21 +245,6 @@ class Ensemble(DrawnResult):
         (row,) = self._recurrence_rows()
         return [Table(heading, [(name.replace("_", " "), text) for name, text in row.items()])]
 
-    def _correlation_lines(self) -> list[Table | str]:
-        rows = self._correlations.numbers if self._correlations else {}
-        shown = [
-            (str(n), f"{value:.12f}", *(f"{x: .11e}" for x in others))
-            for (_, n), (value, *others) in islice(rows.items(), ROWS_SHOWN)
-        ]
-        names = ("distance", "correlation", " connected", " covariance")
-        lines: list[Table | str] = [Table(names[: len(shown[0])], shown)] if shown else []
-        if len(shown) < len(rows):
-            lines.append(
-                f"For all distances up to {len(rows) - 1:,}, "
-                "use --format csv, or .correlation in Python."
-            )
-        return lines
-
     def _picture(self) -> Picture:
         from kcsim.theory.ensembles.views import picture
 
@@ -282,8 +266,9 @@ class Ensemble(DrawnResult):
                 ("  fugacity", f"{self.fugacity:.12g}"),
                 ("  decay rate", "none at an end of the range" if rate is None else f"{rate:.12g}"),
             ]
-        body = [*self._recurrence_lines(), *self._correlation_lines(), *self.caveats()]
-        return Report(title(self.model, self.strip), facts, body)
+        pairs = self._correlations.text("{:.12g}".format) if self._correlations else []
+        title = f"{self.model}: all attractors equally likely, {self.strip}"
+        return Report(title, facts, [*self._recurrence_lines(), *pairs, *self.caveats()])
 
 
 def checked_distance(distance: inputs.Number | None) -> int | None:
