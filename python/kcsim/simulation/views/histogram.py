@@ -17,6 +17,7 @@ from kcsim.plotting.style import EXACT, FLAT, MEASURED
 from kcsim.simulation.run import Run
 from kcsim.simulation.views import theory
 from kcsim.theory.dynamics.references import Reference, rate_function, tolerance
+from kcsim.theory.ensembles.ensemble import quick_ensemble
 
 _MOST_BINS = 40
 _MOST_PLACES = 7
@@ -59,7 +60,10 @@ def draw(ax: Axes, run: Run) -> None:
     else:
         _limit(ax, run, np.arange(x[0] - 2 * width, x[-1] + 2.5 * width, width), known, variance)
 
-    if lattice := theory.flat_lattice(run):
+    # A flat ensemble is one of attractors, and says nothing of an earlier time.
+    if run.until is not None:
+        return
+    if lattice := quick_ensemble(run.model, run.lattice):
         x, y = binned(lattice.distribution)
         if _is_in_view(ax, x, y):
             # Far down its tails, the run has nothing to compare.
@@ -67,7 +71,7 @@ def draw(ax: Axes, run: Run) -> None:
             x, y = x[shown], y[shown]
             marks.points(ax, x, y, FLAT, "flat ensemble")
             frame(min(left, x[0] - width), max(right, x[-1] + width), min(rarest, y.min()))
-    elif chain := theory.flat_chain(run):
+    elif chain := quick_ensemble(run.model):
         x, y = np.full(2, N * chain.density), np.array([ax.get_ylim()[0], y.max()])
         if _is_in_view(ax, x, y):
             marks.guide(ax, x, y, FLAT, r"flat ensemble, $N\rho_{\!\ast}$")

@@ -1,7 +1,6 @@
 """The observables of a run, each in its own layout and beside the theory that it has."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +16,6 @@ from kcsim.plotting.style import EXACT, GUIDE, MEASURED
 from kcsim.rules.offsets import AXES
 from kcsim.simulation.run import Run
 from kcsim.simulation.views import theory, walls
-from kcsim.support.errors import InputError
 from kcsim.theory.dynamics.references import Reference
 from kcsim.theory.ensembles import views as flat_views
 
@@ -92,9 +90,7 @@ def _correlations(run: Run, view: View, measured: int) -> list[Series]:
     if view.column == "covariance":
         return [exact(same=system.is_ring)] if system.model.initial == "?" else []
     series = [exact(same=True)]
-    if flat := theory.flat_chain(run):
-        # No fugacity gives a density at the very end of the range.
-        with suppress(InputError):
-            alike = flat.at(run.density.mean, distance=min(distance, _FLAT_DISTANCE))
-            series.append(flat_views.correlations(alike, r"flat, same $\rho$, $N=\infty$"))
+    if run.until is None:
+        farthest, label = min(distance, _FLAT_DISTANCE), r"flat, same $\rho$, $N=\infty$"
+        series += flat_views.correlations_at(run.model, run.density.mean, farthest, label)
     return series

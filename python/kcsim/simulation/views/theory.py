@@ -1,4 +1,4 @@
-"""The theory that describes a run and is quick to get. All that a view shows of it is from here."""
+"""The exact values that belong in the views of a run, as far as they are quick to get."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,9 +9,6 @@ from kcsim.observables.panels import Series
 from kcsim.plotting.style import EXACT
 from kcsim.simulation.run import Run
 from kcsim.theory.dynamics.references import PICTURE, Reference, run_reference, tolerance
-from kcsim.theory.ensembles.ensemble import quick_ensemble
-from kcsim.theory.ensembles.finite import FiniteEnsemble
-from kcsim.theory.ensembles.infinite import Ensemble
 
 
 def same_lattice(run: Run, **wanted: Any) -> Reference:
@@ -44,18 +41,3 @@ def values(run: Run, name: str, view: View, known: Reference) -> Mapping[Any, fl
 def is_resolved(run: Run, value: float) -> bool:
     """On a log scale, an exact value must be known to a share of itself."""
     return abs(value) > 10 * tolerance(run)
-
-
-def flat_lattice(run: Run) -> FiniteEnsemble | None:
-    return quick_ensemble(run.system.model, run.system.lattice) if _has_jammed(run) else None
-
-
-def flat_chain(run: Run) -> Ensemble | None:
-    model = run.system.model
-    is_served = _has_jammed(run) and model.dimension == 1 and not model.initial.whole
-    return quick_ensemble(model) if is_served else None
-
-
-def _has_jammed(run: Run) -> bool:
-    """A flat ensemble is one of attractors, and says nothing of an earlier time."""
-    return run.until is None and run.system.model.kind == "blocking"

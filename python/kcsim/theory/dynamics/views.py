@@ -19,7 +19,7 @@ from kcsim.plotting.picture import Offer, Picture, Title
 from kcsim.plotting.style import EXACT, FLAT, GUIDE
 from kcsim.plotting.titles import model_title, number
 from kcsim.rules import Model
-from kcsim.support.errors import InputError, OutOfReach
+from kcsim.support.errors import OutOfReach
 from kcsim.theory.dynamics.finite import FiniteExact
 from kcsim.theory.dynamics.infinite import Exact
 from kcsim.theory.dynamics.result import ExactResult
@@ -78,12 +78,9 @@ def _correlation(ax: Axes, result: ExactResult) -> None:
     if (distance := result._request.distance) is None:
         result = _asking(result, distance=(distance := flat_views.USUAL_DISTANCE))
     beside = []
-    is_chain = isinstance(result, Exact) and not result.strip.widths
-    if is_chain and result.until is None and (flat := quick_ensemble(result.model)):
-        # No fugacity gives a density at the very end of the range.
-        with suppress(InputError):
-            alike = flat.at(float(result._scalar("density")), distance=distance)
-            beside.append(flat_views.correlations(alike, r"flat, same $\rho$"))
+    if isinstance(result, Exact) and result.until is None:
+        density = float(result.density)
+        beside = flat_views.correlations_at(result.model, density, distance, r"flat, same $\rho$")
     view = OBSERVABLES["correlation"].views["correlation"]
     _observable("correlation", view, ax, result, *beside)
 

@@ -124,7 +124,7 @@ def quick_ensemble(
 ) -> Ensemble | FiniteEnsemble | None:
     """The ensemble of a lattice or of the infinite chain, if it takes about a second at most."""
     N, boundary = (lattice.shape, lattice.boundaries) if lattice else (None, None)
-    # What `ensemble` would refuse, such as a rule that clears sites, has no ensemble to show.
+    # What `ensemble` refuses has none to show: a rule that clears sites, or a whole plane.
     with suppress(InputError):
         return EnsembleJob.checked(model, N, boundary=boundary, progress=False).finish(limits.QUICK)
     return None

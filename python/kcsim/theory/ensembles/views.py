@@ -15,7 +15,8 @@ from kcsim.plotting import frames, marks
 from kcsim.plotting.picture import Offer, Picture
 from kcsim.plotting.style import FLAT, GUIDE
 from kcsim.plotting.titles import lattice_fact, model_title
-from kcsim.support.errors import OutOfReach
+from kcsim.rules import Model
+from kcsim.support.errors import InputError, OutOfReach
 from kcsim.theory.ensembles.ensemble import quick_ensemble
 from kcsim.theory.ensembles.finite import FiniteEnsemble
 from kcsim.theory.ensembles.infinite import Ensemble
@@ -69,19 +70,24 @@ def distributions(
     frames.histogram(ax, min(shown)[0] - 0.7, max(shown)[0] + 0.7, min(x for _, x in shown))
 
 
-def correlations(flat: Ensemble, label: str, column: str = "connected") -> Series:
-    assert flat.correlation is not None
-    return Series(label, FLAT, {("x", n): x for n, x in enumerate(flat.correlation[column])})
+def correlations_at(model: Model, density: float, distance: int, label: str) -> list[Series]:
+    """Those of the model's flat chain at this density, if they are quick to get."""
+    # No fugacity gives a density at the very end of the range.
+    with suppress(InputError):
+        if (flat := quick_ensemble(model)) and (
+            found := flat.at(density, distance=distance)._correlations
+        ):
+            return [Series.of(label, FLAT, found, CORRELATION.views["correlation"])]
+    return []
 
 
 def _correlation(ax: Axes, flat: Ensemble) -> None:
-    found = flat.at(distance=USUAL_DISTANCE) if flat.correlation is None else flat
+    found = flat._correlations or flat.at(distance=USUAL_DISTANCE)._correlations
+    assert found is not None
     # Where sites differ in their density, only the covariance tends to 0.
-    kind = "covariance" if "covariance" in found.rows("correlation")[0] else "correlation"
-    view = CORRELATION.views[kind]
+    view = CORRELATION.views["covariance" if found.column("covariance") else "correlation"]
     label = _FLAT + ("" if flat.chosen_density is None else rf", $\rho={flat.chosen_density:g}$")
-    series = correlations(found, label, view.column)
-    panels.draw(ax, view, flat.strip.system(flat.model), [series])
+    panels.draw(ax, view, found.system, [Series.of(label, FLAT, found, view)])
 
 
 def _finite_entropy(ax: Axes, flat: FiniteEnsemble) -> None:
