@@ -11,10 +11,8 @@ from kcsim.paper.contents import BEYOND_THE_PAPER, IN_THE_PAPER, Drawing, Listin
 from kcsim.paper.readme import SIGNATURE, page
 from kcsim.paper.result import Reproduction
 from kcsim.paper.table_cells import csv_rows
-from kcsim.plotting.files import save
-from kcsim.plotting.fonts import avoid_type_3
-from kcsim.plotting.legends import add_legend
-from kcsim.plotting.style import house_style, new_figure
+from kcsim.plotting import panels
+from kcsim.plotting.picture import Offer, Picture, Title
 from kcsim.results.rows import csv_text
 from kcsim.simulation import limits
 from kcsim.simulation.simulate import simulate
@@ -81,11 +79,5 @@ def _check_readme(readme: Path) -> None:
 
 
 def _draw(drawing: Drawing, found: Computations, folder: Path) -> None:
-    with house_style():
-        figure = new_figure()
-        avoid_type_3(figure)
-        (ax,) = figure.axes
-        drawing.draw(ax, found)
-        add_legend(ax)
-        for suffix in ("png", "pdf"):
-            save(figure, folder / f"{drawing.stem}.{suffix}")
+    picture = Picture(found, Title(""), {drawing.stem: Offer(drawing.draw)})
+    panels.draw(picture, *(folder / f"{drawing.stem}.{suffix}" for suffix in ("png", "pdf")))

@@ -1,13 +1,14 @@
 """Draws a picture: a panel for each view, the title, the legends, and the file."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from string import ascii_lowercase
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from kcsim.plotting.files import save
 from kcsim.plotting.fonts import avoid_type_3
 from kcsim.plotting.frames import show_edge_markers
 from kcsim.plotting.legends import add_legend
@@ -15,14 +16,16 @@ from kcsim.plotting.picture import Draw, Picture, Title
 from kcsim.plotting.style import house_style, new_figure
 from kcsim.plotting.titles import write_title
 from kcsim.support.errors import InputError, quote
+from kcsim.support.files import write
 
 _LEAST_TITLE_INCHES = 2.5
+# Without a date, the same picture gives the same bytes.
+_UNDATED: dict[str, Any] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
 def draw(
     picture: Picture,
-    file: Path | None = None,
-    *,
+    *files: Path | None,
     ax: Axes | None = None,
     kind: str | Sequence[str] | None = None,
     title: str | bool = True,
@@ -45,8 +48,7 @@ def draw(
         if heading:
             write_title(ax.title, heading, max(ax.bbox.width / ax.figure.dpi, _LEAST_TITLE_INCHES))
         _fill([ax], views[:1], letters)
-        if file:
-            save(ax.figure.figure, file)
+        _save(ax.figure.figure, files)
         return ax
 
     with house_style():
@@ -54,8 +56,7 @@ def draw(
         if heading:
             write_title(figure.suptitle(""), heading, 0.95 * figure.get_figwidth())
         _fill(figure.axes, views, letters)
-        if file:
-            save(figure, file)
+        _save(figure, files)
     return figure
 
 
@@ -90,3 +91,10 @@ def _fill(panels: Sequence[Axes], views: Sequence[Draw], letters: str) -> None:
     add_legend(*panels)
     for panel in panels:
         show_edge_markers(panel)
+
+
+def _save(figure: Figure, files: Iterable[Path | None]) -> None:
+    for file in filter(None, files):
+        suffix, buffer = file.suffix.lower(), io.BytesIO()
+        figure.savefig(buffer, format=suffix[1:], metadata=_UNDATED[suffix])
+        write(file, buffer.getvalue())
