@@ -359,14 +359,18 @@ def views(command: str, *, of_scan: bool = False) -> dict[str, tuple[Observable,
 
 
 def attribute(name: str) -> "cached_property[pl.DataFrame]":
-    """An observable as an attribute of a result, which has a `_frame` for it."""
-    table = cached_property[Any](lambda result: result._frame(name))
-    table.__doc__ = f"{OBSERVABLES[name].meaning}, as a table with the columns of the JSON."
-    return table
+    """An observable as an attribute of a result that has `readings`."""
+    return _documented(name, lambda result: result.readings(name).frame())
 
 
-# The same for one that is None unless `measure` has asked for it.
-optional_attribute: "Callable[[str], cached_property[pl.DataFrame | None]]" = attribute
+def optional_attribute(name: str) -> "cached_property[pl.DataFrame | None]":
+    """An `attribute` that is None unless the result's `measure` names it."""
+    return _documented(name, lambda x: x.readings(name).frame() if name in x.measure else None)
+
+
+def _documented(name: str, frame: Callable[[Any], Any]) -> "cached_property[Any]":
+    frame.__doc__ = f"{OBSERVABLES[name].meaning}, as a table with the columns of the JSON."
+    return cached_property(frame)
 
 
 def exact_readings(reference: Any, system: "System", name: str) -> Readings:

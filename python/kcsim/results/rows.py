@@ -13,13 +13,9 @@ Row: TypeAlias = Mapping[str, Any]
 Tables: TypeAlias = Mapping[str, Callable[[], Sequence[Row]]]
 
 
-def frame(rows: Sequence[Row], empty: Sequence[str] = ()) -> "pl.DataFrame":
-    """`empty` names the columns for when there are no rows."""
-
-    if not rows:
-        return pl.DataFrame({name: pl.Series([], dtype=pl.Float64) for name in empty})
-    # Column by column, which needs no thread pool. That of polars hangs in a forked child.
-    return pl.DataFrame({name: [row[name] for row in rows] for name in rows[0]})
+def frame(rows: Sequence[Row]) -> "pl.DataFrame":
+    """Column by column, which needs no thread pool. That of polars hangs in a forked child."""
+    return pl.DataFrame({name: [row[name] for row in rows] for name in next(iter(rows), ())})
 
 
 def integer_column(values: Sequence[int], largest_sum: int) -> "pl.Series":

@@ -17,7 +17,7 @@ from kcsim.observables.observable import Readings, comparison, deviation
 from kcsim.plotting.picture import Picture
 from kcsim.results.estimate import Estimate
 from kcsim.results.report import Report, Table
-from kcsim.results.rows import Row, Tables, frame
+from kcsim.results.rows import Row, Tables
 from kcsim.simulation.blocks import BlocksResult
 from kcsim.simulation.counts import SCHEMA, Counts
 from kcsim.simulation.estimates import FEW_REPLICAS, Estimator
@@ -45,7 +45,6 @@ class Run(BlocksResult):
 
     correlation = attribute("correlation")
     histogram = attribute("histogram")
-    kinetics = attribute("kinetics")
     local_densities = attribute("local_densities")
     profile = optional_attribute("profile")
     clusters = optional_attribute("clusters")
@@ -54,6 +53,13 @@ class Run(BlocksResult):
     activity = optional_attribute("activity")
     autocorrelation = optional_attribute("autocorrelation")
     percolation = optional_attribute("percolation")
+
+    @cached_property
+    def kinetics(self) -> "pl.DataFrame":
+        """The density at each of `times`, as a table with the columns of the JSON."""
+        if not self.times:
+            return pl.DataFrame(schema=dict.fromkeys(("time", "mean", "stderr"), pl.Float64))
+        return self.readings("kinetics").frame()
 
     @property
     def until(self) -> Fraction | None:
@@ -142,11 +148,6 @@ class Run(BlocksResult):
             return ["One replica gives no errors: that takes two."]
         widened = f"The errors are widened, since they rest on only {self.replicas} replicas."
         return [widened] * (self.replicas < FEW_REPLICAS)
-
-    def _frame(self, name: str) -> "pl.DataFrame | None":
-        if name == "kinetics" and not self.times:
-            return frame([], ("time", "mean", "stderr"))
-        return self.readings(name).frame() if name in measured(self.setup) else None
 
     def _tables(self) -> Tables:
         names = [name for name in measured(self.setup) if name != "kinetics" or self.times]

@@ -63,7 +63,7 @@ def recognised(model: Model) -> str | None:
 
 
 def energy_facts(model: Model, label: str, density: float | Fraction) -> list[tuple[str, str]]:
-    """The energy per bond, if dimers are meant as bonds: it has the Ising chain's name, or its p."""
+    """The energy per bond, for dimers that have the name or the p of the Ising chain."""
     ising = builtin.named("ising-glauber")
     is_ising = model.moves == ising.moves and (model.p == ising.p or model.name == ising.name)
     return [(label, f"{float(1 - 2 * density):.12g}  (E = 1 - 2ρ)")] * is_ising

@@ -16,7 +16,6 @@ from kcsim.results.report import Caveat, Report
 from kcsim.results.rows import Row, Tables
 from kcsim.rules import Model, System
 from kcsim.support import inputs
-from kcsim.support.lazy import pl
 from kcsim.support.text import exact_text
 from kcsim.theory.balls import Bounded, decimal_text, rounded
 from kcsim.theory.dynamics.request import Request
@@ -118,9 +117,6 @@ class ExactResult(DrawnResult):
             check_reach([wanted.calculation], self.digits, self._solution)
             self._known[name] = wanted.numbers(self.digits)
         return self._known.get(name, {})
-
-    def _frame(self, name: str) -> "pl.DataFrame":
-        return self.readings(name).frame()
 
     def _records(self, name: str) -> list[dict[str, Any]]:
         return self.readings(name).records(as_text)
