@@ -31,7 +31,7 @@ def attractors(
     *,
     count_orders: bool,
 ) -> list[Table | str]:
-    """All of them if they are few, and otherwise a summary and the likeliest."""
+    """Lists all attractors if they are few, and otherwise a summary and the likeliest."""
     count, total = len(weights), sum(weights)
 
     def listing(indices: Iterable[int]) -> Table:
@@ -65,7 +65,7 @@ def orientation(dimension: int) -> str:
 
 
 def observable(found: Readings) -> list[Table | str]:
-    """In fractions if all of them are short, and otherwise in decimals."""
+    """An observable as text: in fractions if all are short, and otherwise in decimals."""
     heading = f"{found.observable.meaning}:"
     fractions = (x for row in found.cells() for x in row.values() if isinstance(x, Fraction))
     if all(len(exact_text(x)) <= _LONGEST_IN_TABLE for x in fractions):

@@ -81,7 +81,7 @@ def _histogram(ax: Axes, result: Enumeration) -> None:
 
 
 def _observable(observable: Observable, view: View, ax: Axes, result: Enumeration) -> None:
-    """Beside that of the flat ensemble on the same lattice."""
+    """Draws an observable beside its value in the flat ensemble on the same lattice."""
     series = []
     for label, colour, found in _both(result):
         if numbers := found.numbers(observable.name):

@@ -349,7 +349,7 @@ def tables(command: str) -> dict[str, tuple[Way, ...]]:
 
 
 def views(command: str, *, of_scan: bool = False) -> dict[str, tuple[Observable, View]]:
-    """By the `kind` of `plot`, those of the command's observables."""
+    """The views of the command's observables, by the `kind` of `plot`."""
     found = {}
     for observable in map(OBSERVABLES.__getitem__, tables(command)):
         own = {k: x for k, x in observable.views.items() if x.layout == "curves" or not of_scan}

@@ -108,7 +108,7 @@ class Observable:
         return self.caveats(system)
 
     def run_text(self, found: "Readings", exact: "Readings") -> Text:
-        """Its part of a printed run, with the values that theory has beside the estimates."""
+        """The observable's part of a printed run, with exact values beside the estimates."""
         return [found.beside(exact, self.main)] if found.numbers else []
 
 
@@ -121,7 +121,7 @@ class Readings:
     system: "System"
 
     def column(self, name: str) -> dict[Any, Any]:
-        """By key, its numbers in one column."""
+        """The numbers in one column, by the keys of their rows."""
         cells = ((key, self._number_cells(row).get(name)) for key, row in self.numbers.items())
         return {key: number for key, number in cells if number is not None}
 
@@ -219,7 +219,7 @@ _PLAIN_WORDS = {"particles": "occupied sites"}
 
 
 def in_rows(keys: Iterable[Any], numbers: Sequence[Any], width: int = 1) -> Numbers:
-    """From `numbers` that run through `width` columns first. No numbers make no rows."""
+    """Cuts `numbers` into rows of `width`, one for each key for as long as both last."""
     rows = zip(*[iter(numbers)] * width, strict=True) if width > 1 else numbers
     return dict(zip(keys, rows, strict=False))
 
@@ -231,7 +231,7 @@ def known(estimate: Estimate | None) -> Sequence[float | None]:
 
 
 def deviation(estimate: Estimate, exact: float | None) -> float | None:
-    """In standard errors."""
+    """How many standard errors the estimate is from the exact value."""
     if exact is None or not estimate.stderr > 0:
         return None
     return (estimate.mean - exact) / estimate.stderr

@@ -67,7 +67,7 @@ class Series:
         return replace(self, values={k: x for k, x in self.values.items() if is_kept(k, x)})
 
     def split(self, end: Fraction | None = None) -> dict[Any, "Series"]:
-        """By the first part of a key, if any, the series along its last. No time is the `end`."""
+        """A series for each first part of a key, along the last. A time of None is `end`."""
         groups: dict[Any, dict[Any, Any]] = defaultdict(dict)
         for key, value in self.values.items():
             plain = (key, None) if isinstance(key, str) else (None, key)

@@ -54,7 +54,7 @@ class Computations:
 
     @cached_property
     def riviera_flat(self) -> Ensemble:
-        """With the final density chosen."""
+        """The flat ensemble at the density in which the dynamics ends."""
         return ensemble("riviera", density=self.riviera_exact.density, distance=EXACT_DISTANCE)
 
     @cached_property
@@ -63,7 +63,7 @@ class Computations:
 
     @cached_property
     def ising_flat(self) -> Ensemble:
-        """With the final density chosen."""
+        """The flat ensemble at the density in which the dynamics ends."""
         density = self.ising_exact.density
         return ensemble("ising-glauber", density=density, distance=MEASURED_DISTANCE)
 
@@ -74,7 +74,7 @@ class Computations:
 
     @property
     def fitted_decay_rate(self) -> float:
-        """From the least-squares line through the exact ln |c_n| at the measured distances."""
+        """The slope of the least-squares line through ln |c_n| at the measured distances."""
         sizes = np.abs(connected(self.riviera_exact)[: MEASURED_DISTANCE + 1])
         return -float(np.polyfit(np.arange(len(sizes)), np.log(sizes), 1)[0])
 

@@ -45,12 +45,12 @@ def fills(count: int) -> list[Any]:
 
 
 def species_colours(species: Sequence[str]) -> dict[str, Any]:
-    """By name. A species has the same colour in every view."""
+    """The colour of each species, which is the same in every view."""
     return dict(zip(species, fills(len(species)), strict=True))
 
 
 def palette(*colours: Any) -> ScalarMappable:
-    """For values that count through these colours from 0."""
+    """A scale that gives the values 0, 1, 2, … these colours."""
     return ScalarMappable(Normalize(0, len(colours) - 1), ListedColormap(list(colours)))
 
 
@@ -84,7 +84,7 @@ class Cells:
 
 
 def paint(ax: Axes, plane: Cells, left: float, bottom: float, points: float) -> None:
-    """From this corner on. A step between neighbours is about so many `points` long in print."""
+    """Draws a plane with its corner here. A step between sites is `points` long in print."""
     rows, length = plane.values.shape
     place = Affine2D().translate(left + 0.5, bottom + 0.5)
     if plane.is_triangular:

@@ -28,7 +28,7 @@ _LEAST_ROOM_FOR_DATA = 0.4
 
 
 def add_legend(*panels: Axes) -> None:
-    """To each panel of one figure that has labelled data. Call it last."""
+    """Gives a legend to each panel of one figure that has labelled data. Call it last."""
     legends = {ax: _legend(ax) for ax in panels if ax.get_legend_handles_labels()[0]}
     figure = panels[0].figure.figure
     if beside := {ax: legends.pop(ax) for ax in list(legends) if _stands_beside(ax)}:

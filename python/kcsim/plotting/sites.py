@@ -84,7 +84,7 @@ def gallery(ax: Axes, rows: dict[str, list[tuple[str, Cells]]], caption: str) ->
 
 
 def _folded(ax: Axes, strip: Cells) -> None:
-    """In lines that are read like those of a page."""
+    """Draws a long strip in lines that are read like those of a page."""
     height, length = strip.values.shape
     # A gap keeps the lines apart. On a chain of very many lines it would only pale the picture.
     gap = -(-height // 8) if height > 1 or length <= 10_000 else 0
@@ -166,7 +166,7 @@ def _tiles(ax: Axes, blocks: Sequence[Cells], captions: Sequence[str], columns: 
 
 
 def _key(ax: Axes, cells: Cells) -> None:
-    """Beside the panel, where it hides no site. The names may be a user's."""
+    """Names the colours beside the panel, where no site is hidden. Names may be a user's."""
     names = [x if len(x) <= _LONGEST_NAME else f"{x[:_LONGEST_NAME]}..." for x in cells.key]
     legend = ax.legend(
         [Patch(facecolor=colour, edgecolor="0.1", linewidth=0.4) for colour in cells.key.values()],

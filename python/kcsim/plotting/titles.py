@@ -48,7 +48,7 @@ def _power_of_ten(text: str) -> str:
 
 
 def write_title(text: Text, title: Title | str, inches: float) -> None:
-    """In lines of at most so many `inches`. matplotlib's own wrapping would read $ as markup."""
+    """Wraps the title to so many `inches`. matplotlib's own wrapping reads $ as markup."""
     text.set(usetex=False, parse_math=False)
     if isinstance(title, Title):
         parts, joint = [[_shortened(text, title.name), *title.parameters], title.facts], ", "
@@ -80,5 +80,5 @@ def _legible(text: Text, line: str) -> str:
 
 
 def _width(text: Text, line: str) -> float:
-    """In points."""
+    """The printed width of the line, in points."""
     return text_to_path.get_text_width_height_descent(line, text.get_fontproperties(), False)[0]

@@ -45,7 +45,7 @@ class Connection(NamedTuple):
         return cls(stored["of"], stored["connect"]) if "of" in stored else None
 
     def parameters(self, lattice: Lattice) -> dict[str, Any]:
-        """For a file. One rule on two lattices has the same moves, but other clusters."""
+        """What a file keeps. One rule on two lattices may differ only in its neighbours."""
         is_diagonal = self.connect == "diagonal"
         neighbours = 3**lattice.dimension - 1 if is_diagonal else len(lattice.neighbours)
         return {**self._asdict(), "neighbours": neighbours}

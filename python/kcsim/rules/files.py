@@ -72,12 +72,12 @@ def _syntax_message(text: str, error: tomllib.TOMLDecodeError) -> str:
 
 
 def as_json(document: Mapping[str, Any]) -> dict[str, Any]:
-    """With lists in place of tuples, and with fractions as text."""
+    """The document with lists in place of tuples, and with fractions as text."""
     return dict(json.loads(json.dumps(document, default=exact_text)))
 
 
 def write(document: Mapping[str, Any], comments: Sequence[Sequence[str]] = ()) -> str:
-    """From `Model.as_written`. `comments` has lines for the whole, and then for each move."""
+    """`Model.as_written` as TOML. `comments` has lines for the whole, then for each move."""
     remarks = (["# " + printable(line) for line in lines] for lines in comments)
     lines = [*next(remarks, []), *_assignments(document)]
     if "parameters" in document:

@@ -40,7 +40,7 @@ class Geometry(NamedTuple):
 
 @cache
 def geometry(kind: str) -> Geometry:
-    """As Rust's lattice has it. The symmetries go by the angle through which they turn x."""
+    """Asks Rust's lattice. Symmetries are sorted by the angle through which they turn x."""
     axes = DIMENSIONS[kind]
     neighbours, maps = _core.geometry(axes, kind == "triangular")
     maps.sort(key=lambda steps: math.atan2(steps[0][1], steps[0][0]) % math.tau)

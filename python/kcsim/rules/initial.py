@@ -75,7 +75,7 @@ class InitialState(str):
         return "".join(layer[y % len(layer)] for layer in rows for y in range(Ly))
 
     def shaped(self, shape: Vector) -> "InitialState":
-        """For a lattice that it must fit. A configuration saved as one column is cut into rows."""
+        """Fits the state to a lattice. A configuration saved as one column is cut into rows."""
         if self.whole is None:
             return self
         if self.whole == (1, math.prod(shape), 1):

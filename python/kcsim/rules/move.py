@@ -74,7 +74,7 @@ class Move:
 
     @classmethod
     def of(cls, sites: Sites, **options: Any) -> "Move":
-        """From sites and options that need no reading."""
+        """Makes a move from sites and options that are already checked."""
         move = object.__new__(cls)
         move._set_sites(sites, None)
         move._set_options(options)

@@ -21,5 +21,5 @@ def run_patterns(longest: int) -> dict[tuple[int, int], str]:
 
 
 def tail_patterns(longest: int) -> list[str]:
-    """For each value: the first site of a longer run, and a site with `longest` before it."""
+    """For each value, the patterns of a longer run's start and of its excess sites."""
     return [f"{first}{str(v) * (longest + 1)}" for v in (0, 1) for first in (1 - v, "")]

@@ -15,7 +15,7 @@ _GRID_ON_ONE_LINE = r"[01]+(//?[01]+)+"
 
 
 def read_configurations(file: Path) -> NDArray[np.uint8]:
-    """In the shape that `sample` gives them. The lines of one grid cannot be told from chains."""
+    """An array as `sample` gives it. The lines of one grid cannot be told from chains."""
     lines = read_text(file).split()
     if lines and all(re.fullmatch(_GRID_ON_ONE_LINE, line) for line in lines):
         states = [InitialState(line) for line in lines]

@@ -67,7 +67,7 @@ class Contents:
 
     @cached_property
     def extrapolation(self) -> Extrapolation | None:
-        """None unless some curve allows one."""
+        """The fit to infinite size, or None if no curve has the points for one."""
         with suppress(InputError):
             found = Extrapolation.checked(self.plan, self.points, *self.fitting[:2])
             return found if found.fits else None

@@ -101,7 +101,7 @@ class Extrapolation:
 
     @cached_property
     def fits(self) -> list[Limit]:
-        """One for each curve that has enough points."""
+        """A fit for each curve that has enough points."""
         found, points, column = [], self.points, self.plan.main_column
         for curve, keys in self.plan.curves(self.variable).items():
             large = sorted((k for k in keys if self.length(k) >= self.smallest), key=self.length)

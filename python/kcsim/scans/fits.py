@@ -148,7 +148,7 @@ class Law:
 
     @property
     def fits(self) -> list[Fit]:
-        """One for each curve that allows it."""
+        """A fit for each curve whose points allow one."""
         return [fit for fit in self._outcomes if isinstance(fit, Fit)]
 
     def caveats(self) -> list[str]:
@@ -170,7 +170,7 @@ class Law:
 
     @cached_property
     def _outcomes(self) -> list[Fit | str]:
-        """For each curve its fit, or why it has none. The points are not lost for want of one."""
+        """Each curve's fit, or why it has none. An error would cost the scan its points."""
         outcomes: list[Fit | str] = []
         for curve in self.curves:
             try:
@@ -291,7 +291,7 @@ def _condition(slopes: Floats) -> float:
 
 
 def _starts(count: int) -> Floats:
-    """All ones, and then sizes from 1/100 to 100 of either sign, the same on every call."""
+    """First guesses at the coefficients: all ones, then a fixed spread of sizes and signs."""
     random = np.random.default_rng(0)
     sizes = 10 ** random.uniform(-2, 2, (_STARTS, count))
     return np.vstack([np.ones(count), sizes * random.choice([-1, 1], sizes.shape)])

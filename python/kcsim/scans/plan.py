@@ -86,7 +86,7 @@ class Plan:
         return named | {symbol: name for symbol, name in others.items() if symbol not in named}
 
     def numbers(self, key: Key) -> dict[str, float]:
-        """By symbol. On a grid, N is the number of sites, and L the first side that changes."""
+        """A point's value of each symbol. On a grid N counts sites, and L is a side."""
         point, found = dict(key), {}
         for symbol, name in self.symbols.items():
             found[symbol] = math.prod(map(values.as_float, point[name].split("x")))
@@ -138,7 +138,7 @@ class Plan:
         return Lattice(shape, read_boundaries(self.settings["boundary"], len(shape)))
 
     def model(self, key: Key) -> Model | None:
-        """None for a model that only `exact` knows."""
+        """A point's model, or None for long rods and cars, which only `exact` knows."""
         if key not in self._resolved:
             try:
                 given = self.arguments(key)

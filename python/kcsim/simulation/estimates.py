@@ -47,7 +47,7 @@ class Estimator:
 
     @cached_property
     def density(self) -> Estimate:
-        """From the histogram, which has a sample for each replica and not for each batch."""
+        """Taken from the histogram, which has a sample for each replica and not each batch."""
         total = sum(n * count for n, count in self.histogram.items())
         squares = sum(n * n * count for n, count in self.histogram.items())
         N, R = self.system.N, self.replicas
@@ -56,7 +56,7 @@ class Estimator:
 
     @cached_property
     def variance(self) -> Estimate:
-        """Of the number of occupied sites, per site. The fourth moment gives the error."""
+        """The variance of the occupied sites, over N. The fourth moment gives its error."""
         N, R, items = self.system.N, self.replicas, self.histogram.items()
         if R == 1:
             return Estimate(math.nan, math.nan)

@@ -29,7 +29,7 @@ _RECORD = [("replica", "u8"), ("time", "f8"), ("site", "u4"), ("image", "u2"), (
 _BYTES_AS_TEXT = 6
 _BYTES_AS_ROW = 400
 _BYTES_AS_EVENT_ROW = 1500
-# The same for an event on its way into a DataFrame.
+# What an event takes on its way into a DataFrame.
 _BYTES_PER_EVENT = 200
 
 
@@ -148,7 +148,7 @@ class Sample(DrawnResult):
 
     @property
     def events(self) -> "npt.NDArray[Any]":
-        """Each a `_RECORD`, by replica and then time. An image is an index of `model.moves`."""
+        """A `_RECORD` for each event, by replica and time. An image indexes `model.moves`."""
 
         return np.frombuffer(self.records or b"", _RECORD)
 

@@ -88,7 +88,7 @@ def gaps(portions: Iterable[Portion]) -> list[str]:
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """As Slurm's --array takes them: 1-3,7."""
+    """The numbers in the notation of Slurm's --array, such as 1-3,7."""
     runs = groupby(enumerate(sorted(numbers)), key=lambda item: item[1] - item[0])
     found = ([number for _, number in run] for _, run in runs)
     return ",".join(f"{s[0]}-{s[-1]}" if len(s) > 1 else str(s[0]) for s in found)

@@ -45,7 +45,7 @@ class Expression:
     _tree: _Tree
 
     def evaluate(self, values: Mapping[str, _T], operations: Mapping[str, Callable[..., _T]]) -> _T:
-        """In any kind of number.
+        """Works the expression out in any kind of number.
 
         `operations` has "number", which takes a Fraction, "negative", "+", "-", "*", "/", "^",
         and each of `FUNCTIONS`.

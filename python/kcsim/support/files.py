@@ -46,7 +46,7 @@ def new_token() -> str:
 
 
 def draft_of(target: Path, token: str) -> Path:
-    """In the target's folder, since only a rename within one file system is a single step."""
+    """A name beside the target, since only a rename within one file system is one step."""
     return target.with_name(f".kcsim-{token}.draft")
 
 

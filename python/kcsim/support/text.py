@@ -24,7 +24,7 @@ def number_text(value: Fraction) -> str:
 
 
 def count_text(count: int) -> str:
-    """In full up to 30 digits, and beyond that rounded to 12."""
+    """A count as text: in full up to 30 digits, and beyond that rounded to 12."""
     return str(count) if count < 10**30 else f"{Context(prec=12, traps=[]).plus(Decimal(count)):e}"
 
 

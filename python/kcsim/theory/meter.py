@@ -54,7 +54,7 @@ class Meter:
 
 @contextmanager
 def metered(task: str, steps: int, progress: bool) -> Iterator[Meter]:
-    """For an ensemble's work, which cannot be forecast: most of it ends before its bar does."""
+    """A meter for an ensemble. Its work has no forecast, so the bar shows the limit."""
 
     def look(done: float) -> None:
         check_memory(task, 0)

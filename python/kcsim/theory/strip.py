@@ -47,7 +47,7 @@ class Strip:
         return Lattice(self.widths, self.boundaries)
 
     def system(self, model: Model) -> System:
-        """For tables and pictures, which need a lattice: a ring longer than their distances."""
+        """The strip as a ring longer than any distance, for tables and pictures."""
         return System(model, Lattice((2 * DISTANCE, *self.widths), ("ring", *self.boundaries)))
 
     def parameters(self) -> dict[str, Any]:

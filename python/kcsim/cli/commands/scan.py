@@ -77,7 +77,7 @@ def _adopted(parameter: click.Parameter) -> click.Parameter:
 
 class _Output(Output):
     def _print(self, result: "Result") -> None:
-        """Only the work tells which tables a scan has, and it is not lost for want of one."""
+        """Prints the points if the scan turns out to lack the table, so no work is lost."""
         has_table = self.table in (None, *result.table_names)
         Output._print(self if has_table else Output(self.style, "points"), result)
 

@@ -132,7 +132,7 @@ def _is_geometric(numbers: Sequence[Any]) -> bool:
 def _exact_curves(
     contents: Contents, names: Sequence[str], along: str, keys: Mapping[float, Key], is_log: bool
 ) -> Iterator[Series]:
-    """For one curve of simulated points. Where they have none, the infinite chain stands in."""
+    """Theory for one curve of simulated points, or failing that for the infinite chain."""
     plan, points = contents.plan, {x: contents.points[key] for x, key in keys.items()}
     is_infinite = any(point.columns[names[0]].exact is None for point in points.values())
     first, steps = next(iter(keys.values())), _steps(plan, along, is_log)

@@ -32,7 +32,7 @@ def kinetics(found: Estimator) -> Numbers:
 
 
 def persistence(found: Estimator) -> dict[Fraction | None, Estimate]:
-    """At each time, and under None at the end. Empty unless the rule is reversible."""
+    """The share of unchanged sites by time, with None for the end, if sites can clear."""
     if not found.setup.is_reversible:
         return {}
     unchanged = found.counts.moments("unchanged")

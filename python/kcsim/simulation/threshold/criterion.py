@@ -9,7 +9,7 @@ from kcsim.rules.images import standard
 from kcsim.rules.lattice import Lattice
 
 # By dimension, the chance of percolating rises over a range of densities that shrinks as L^-this.
-# That of space is 1.1410(15), as others quote it from Phys. Rev. E 87, 052107 (2013).
+# In space the exponent is 1.1410(15), as others quote it from Phys. Rev. E 87, 052107 (2013).
 _WIDTH_EXPONENTS = {2: 3 / 4, 3: 1.141}
 
 

@@ -99,7 +99,7 @@ class ThresholdJob(BlocksJob[Threshold]):
 
 
 def _fastest(system: System) -> str:
-    """With the cost of the verdicts. Only the sliced engine gives the blocks that can be shrunk."""
+    """The quickest engine, with its verdicts counted in. Only `sliced` can use shrinking."""
     seconds = engines.forecasts(system, Fraction(filling_time(system.model)))
     if "sliced" in seconds and _core.percolation.shrinks(system):
         seconds["sliced"] -= (_UNION_FIND_SECONDS - _SHRINKING_SECONDS) * system.N

@@ -33,7 +33,7 @@ def pilot_replicas(setup: Setup) -> int:
 
 
 def pilot_sites(setup: Setup) -> int:
-    """Roughly, in all. The search looks at some 16 times."""
+    """About how many sites the whole pilot simulates. Its search looks at some 16 times."""
     replicas, block = pilot_replicas(setup), setup.block_replicas
     batches = 9 if setup.system.lattice.dimension == 2 else 10
     return (16 * max(replicas // 8, 64, block) + batches * max(replicas, block)) * setup.system.N

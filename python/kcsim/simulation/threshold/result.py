@@ -101,7 +101,7 @@ class Threshold(BlocksResult):
 
     @property
     def _failed_pilot(self) -> Verdicts | None:
-        """In a merge, one such speaks for all: the other seeds alone would be no fair sample."""
+        """A pilot that found no threshold. In a merge, the others are then no fair sample."""
         return next((x[0] for _, x in sorted(self.counts.pilots.items()) if len(x) == 1), None)
 
     def _curve(self) -> list[Row]:

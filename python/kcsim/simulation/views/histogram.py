@@ -99,7 +99,7 @@ def _limit(
 
 
 def _proven(value: float, tolerance: float) -> str:
-    """With as many decimals as the tolerance leaves certain."""
+    """The value as text, with as many decimals as the tolerance leaves certain."""
     for places in range(_MOST_PLACES, 0, -1):
         if round(value - tolerance, places) == round(value + tolerance, places):
             return f"{value:.{places}f}"

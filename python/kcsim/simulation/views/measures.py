@@ -42,7 +42,7 @@ def draw(name: str, view: View, ax: Axes, run: Run) -> None:
 
 
 def kinetics(view: View, ax: Axes, run: Run) -> None:
-    """Up to the end of the run, and beside a smooth curve."""
+    """Draws a column against time up to the end of the run, beside the exact curve."""
     if view.is_complement and walls.are_spins(run.model):
         walls.draw(view, ax, run)
         return

@@ -91,7 +91,7 @@ class Replica:
 
 
 def configuration(ax: Axes, replica: Replica, *, by_species: bool = True) -> None:
-    """With one species, the colours tell its orientations apart."""
+    """Draws the final state. With one species, the colours tell orientations apart."""
     system, until = replica.setup.system, replica.setup.until
     if particles.has_particles(system.model):
         try:

@@ -115,7 +115,7 @@ class _Quicker(Calculation):
 
 
 class OpenRiviera(_Houses):
-    """Its density is always a fraction, and so is the rest unless decimals come far sooner."""
+    """Riviera between open ends. All is a fraction, unless decimals come far sooner."""
 
     def densities(self, times: Times) -> Calculation:
         if list(times) == [None]:

@@ -17,7 +17,7 @@ class Energy:
 
     _p: Fraction
     _digits: int
-    # Those of the occupied sites, which have the same rows.
+    # The tables of the occupied sites, whose rows the tables of the energy share.
     _kinetics: Readings
     _correlation: Readings
 

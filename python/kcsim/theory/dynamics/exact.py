@@ -134,7 +134,7 @@ class ExactJob:
         return cls(cast(Model, chosen), where, digits, solution, request, wanted)
 
     def run(self) -> Exact | FiniteExact:
-        """Between open ends, the density waits until it is read, unless it is there as C_0."""
+        """Works out what was asked. Between open ends, the density waits until it is read."""
         is_finite = isinstance(self.where, System)
         due = [name for name in self.wanted if not (is_finite and name == "density")]
         known = {name: self.wanted[name].numbers(self.digits) for name in due}

@@ -29,7 +29,7 @@ class Rounded(float):
 
     @classmethod
     def between(cls, lower: Fraction, upper: Fraction, most: int) -> tuple["Rounded", int]:
-        """To as many decimal places as both ends agree on, up to `most`, and how many these are."""
+        """The number to as many places, up to `most`, as both ends share, and those places."""
         places = next((n for n in range(most, 0, -1) if round(lower, n) == round(upper, n)), 0)
         number = cls(round(lower, places))
         number.ends = lower, upper
@@ -78,7 +78,7 @@ class Rounder:
         return 2 * per_pass * calculation.passes(self._needed) <= self.meter.left
 
     def floats(self, calculation: Calculation) -> list[float]:
-        """All the digits that they print with are proven, or else this raises OutOfWork."""
+        """Floats that print with proven digits only. Raises OutOfWork if these are too few."""
         if isinstance(calculation, Formula):
             self.meter.charge(calculation.work)
         if isinstance(calculation, Bounding):

@@ -96,7 +96,7 @@ class Glauber(Solution):
         return _WORK_PER_TERM * (distance + 1) * (terms + distance)
 
     def _terms(self, time: Fraction, places: int) -> int:
-        """So many that either q^m or the kernel is negligible."""
+        """The terms of the series after which either q^m or the kernel is negligible."""
         if self._p in (1, Fraction(1, 2)):
             return 0
         size, rare = places * math.log(10), float(min(self._p, 1 - self._p))

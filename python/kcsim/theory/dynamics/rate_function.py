@@ -64,7 +64,7 @@ class _Estimate(NamedTuple):
 
     @property
     def digits(self) -> float:
-        """Those whose last is worth at least ten times the doubt."""
+        """The significant digits whose last is worth at least ten times the doubt."""
         if not (self.value and self.doubt):
             return math.inf if not self.doubt else 0
         return rounded(self.value, 20).adjusted() - math.ceil(math.log10(self.doubt))
@@ -85,7 +85,7 @@ class _Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class RateFunction:
-    """Of the solver's infinite lattice. A number that cannot be told is None."""
+    """Σ for the solver's infinite lattice. A number that cannot be told is None."""
 
     solver: Solver
     progress: bool
@@ -98,7 +98,7 @@ class RateFunction:
 
     @property
     def density_range(self) -> tuple[Fraction, Fraction]:
-        """That of the attractors. Before the jam, no move need have been made yet."""
+        """The range of the attractors. Before the jam, it reaches down to the start."""
         least, most = self.flat.density_range
         starts = self.solver.chain.starts
         return Fraction(starts.count("1"), len(starts)) if self.solver.is_timed else least, most
@@ -217,7 +217,7 @@ class RateFunction:
         return max(_FIRST_CELLS, math.ceil(reaches))
 
     def _bits(self, digits: int) -> int:
-        """Under a meter they are few. Otherwise more bits reach farther, even for few digits."""
+        """Few bits under a meter. Otherwise more, which reach farther even for few digits."""
         least = 0 if self.solver.meter else _MIDDLE_DIGITS + 2
         return bits_for(min(max(digits, least), limits.ESTIMATED_DIGITS)) + _SPARE_BITS
 

@@ -74,7 +74,7 @@ PICTURE = Allowance(0.7, 0.7)
 
 
 def shared_by(runs: int) -> Allowance:
-    """For each of so many runs in one panel."""
+    """The allowance of each of so many runs that are drawn in one panel."""
     seconds = min(_SECONDS_OF_A_FAMILY / runs, RUN.most)
     return Allowance(seconds, seconds)
 
@@ -277,7 +277,7 @@ class _Search:
         return next(iter(values), None)
 
     def _floats(self, ring_places: float, make: Callable[[], Calculation]) -> list[float]:
-        """None at all unless they are affordable, and hold on the ring to enough places."""
+        """The values, or none unless they are affordable and hold on the ring to enough places."""
         with suppress(OutOfReach):
             if ring_places > self._needed_places and self._rounder.allows(calculation := make()):
                 values = self._rounder.floats(calculation)
@@ -319,7 +319,7 @@ def _open_riviera(N: int, distance: int) -> dict[str, Any]:
 
 
 def _is_hopeless(model: Model, section: Lattice, length: int | None) -> bool:
-    """Of the wide rules, only those that single sites block can have a closed form."""
+    """Whether to give up untried. A wide rule has a closed form only if single sites block."""
     has_sets = any(len(group) > 1 for move in model.moves for group in move.blocked_by)
     is_wide = model.span > limits.ROW_SPAN and (has_sets or len(model.moves) > 1)
     has_no_limit = length is None and bool(model.initial.whole)

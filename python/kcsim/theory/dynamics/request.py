@@ -50,7 +50,7 @@ class Request:
 
     @property
     def names(self) -> list[str]:
-        """Of the calculations that were asked for."""
+        """The names of the tables and numbers that were asked for."""
         extras = {
             "correlation": self.distance is not None,
             "kinetics": self.times,
@@ -98,7 +98,7 @@ class Request:
 
     @property
     def _separations(self) -> list[Separation]:
-        """Along each axis, as far as it allows."""
+        """The distances up to the one asked for, along each axis as far as it reaches."""
         if self.distance is None:
             return []
         sizes = enumerate([self.length or self.distance + 1, *self.section.shape])
@@ -106,7 +106,7 @@ class Request:
 
 
 def rate_function_of(solution: Solution) -> "RateFunction":
-    """Only a sum over histories has one. It takes numpy, which is slow to load."""
+    """Only a sum over histories has a rate function. Its module is slow to load."""
     from kcsim.theory.dynamics.rate_function import RateFunction
 
     if not isinstance(solution, Histories):

@@ -155,7 +155,7 @@ class ExactResult(DrawnResult):
 
     def _tables(self) -> Tables:
         def stacked() -> list[Row]:
-            """With blanks where a row lacks a column."""
+            """The main tables as one, with blanks where a row lacks a column."""
             records = [record for name in main for record in self._records(name)]
             blank = {column: "" for record in records for column in record}
             return [blank | record for record in records]

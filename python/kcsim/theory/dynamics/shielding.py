@@ -20,7 +20,7 @@ _LONG = 64
 
 
 class Shielding(Solution):
-    """From the `form` of a rule. Rényi's cars have none, and each has the length 1."""
+    """A rule solved from its closed `form`. Rényi's cars have no form, and the length 1."""
 
     def __init__(
         self,

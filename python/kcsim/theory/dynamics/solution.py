@@ -128,11 +128,11 @@ class Solution:
         raise self.lacks("chance of a pattern")
 
     def variance(self) -> Calculation:
-        """Of the number of occupied sites."""
+        """The variance of the number of occupied sites."""
         raise self.lacks("variance")
 
     def cumulants(self, order: int) -> Calculation:
-        """Of the number of occupied sites, from the first to this one."""
+        """The cumulants of the number of occupied sites, from the first to this order."""
         raise OutOfReach(
             f"kcsim has no exact cumulants for {quote(self.name)}, only for rules that fill and "
             f"block within {limits.ROW_SPAN} sites. For the variance and the histogram, "

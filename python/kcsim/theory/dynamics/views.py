@@ -102,7 +102,7 @@ def _kinetics(ax: Axes, result: ExactResult) -> None:
 
 
 def _rates(model: Model | LongRods) -> tuple[Fraction, Fraction]:
-    """That of the slowest move, and that at which a site of the empty lattice is covered."""
+    """The rate of the slowest move, and the rate at which an empty lattice is covered."""
     if isinstance(model, LongRods):
         return Fraction(1), Fraction(model.length or 1)
     covering = (move.rate * max(len(move.fill), 1) for move in model.moves)
@@ -110,7 +110,7 @@ def _rates(model: Model | LongRods) -> tuple[Fraction, Fraction]:
 
 
 def _deviations(ax: Axes, result: Exact) -> None:
-    """Each says that N sites have the density ρ with a chance of about exp(-N times it)."""
+    """Draws both rate functions. N sites have a density with the chance exp(-N × rate)."""
     flat = Ensemble(result.model, result.strip)
     densities, entropies = flat.entropy_curve(flat_views.CURVE_POINTS)
     rates = replace(result, digits=_DIGITS, _known={}).large_deviation(densities)

@@ -48,7 +48,7 @@ class FiniteEnsemble(DrawnResult, OnLattice):
 
     @property
     def density(self) -> Fraction:
-        """Their mean density."""
+        """The mean density of the attractors."""
         occupied = sum(number * count for number, count in self.counts_by_occupied.items())
         return Fraction(occupied, self.N * self.count)
 

@@ -71,7 +71,7 @@ def distributions(
 
 
 def correlations_at(model: Model, density: float, distance: int, label: str) -> list[Series]:
-    """Those of the model's flat chain at this density, if they are quick to get."""
+    """The correlations of the flat chain at this density, if they are quick to get."""
     # No fugacity gives a density at the very end of the range.
     with suppress(InputError):
         if (flat := quick_ensemble(model)) and (

@@ -19,7 +19,7 @@ SPARE_PLACES = 3
 
 
 class Bulk:
-    """Between two margins, with which a site is as on the infinite chain to `places` and more."""
+    """Sites between two margins so wide that they are as on the infinite chain, to `places`."""
 
     def __init__(self, sweep: Sweep, walls: Walls, places: int) -> None:
         self.sweep, self._walls, self.places = sweep, walls, places + SPARE_PLACES
@@ -47,7 +47,7 @@ class Bulk:
         return found
 
     def cumulants(self, order: int, time: Fraction | None, places: int) -> list[Value]:
-        """Per site: what one more cell adds to those of a long open chain, good to `places`."""
+        """The cumulants per site: what one more cell adds to those of a long open chain."""
         period = self.sweep.period
         sites = self._walls.cumulant_length(order, places, period)
         short, long = cumulants.of_open_chains(self.sweep, order, time, [sites, sites + period])

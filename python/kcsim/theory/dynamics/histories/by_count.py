@@ -34,7 +34,7 @@ class ByCount:
         self._fronts = core.ByCount(solver.operator, degree, bits, majorant_bits, end)
 
     def read(self, least: int, most: int, left: int = 0) -> None:
-        """One more site, with what can lead to a count in this range after `left` further sites."""
+        """Reads a site, and keeps the counts that can be in this range `left` sites later."""
         operator, sites = self._solver.operator, self.sites + 1
         operations = self._fronts.operations(operator) + 2 * self._fronts.terms
         self._meter.charge(_WORK_PER_STEP + operations * work_per_operation(self._bits))

@@ -64,7 +64,7 @@ class ByRank:
 
     @classmethod
     def serving(cls, solver: Solver, digits: int, meter: Meter) -> "ByRank | None":
-        """For the solver's chain, read from its cheaper side, if that is of the right kind."""
+        """A pass over the solver's chain from its cheaper side, if the rule allows one."""
         if solver.is_timed or digits > DIGITS:
             return None
         sides = (comparisons.arrows(replace(solver.chain, is_mirrored=x)) for x in (False, True))
@@ -80,7 +80,7 @@ class ByRank:
         return int(min(by_work, min(machine.free_memory() / 2, limits.RANK_MEMORY) / memory))
 
     def work_for_all_counts(self, sites: int) -> float:
-        """It is infinite if they do not fit in the memory, or if one could underflow to 0."""
+        """Infinite if the counts do not all fit in memory, or one could underflow to 0."""
         low, high = self._gains_over(sites)
         counts = high - low + 1
         if sites > _SITES_WITHOUT_UNDERFLOW or counts > self.affordable_counts(sites, math.inf):
@@ -88,7 +88,7 @@ class ByRank:
         return sites**3 * self._work_per_count * (counts / 4 + _COUNTS_OF_OVERHEAD / 3)
 
     def read(self, least: int, most: int, left: int = 0) -> None:
-        """One more site, with what can lead to a count in this range after `left` further sites."""
+        """Reads a site, and keeps the counts that can be in this range `left` sites later."""
         if self.sites >= 2:
             low, high = self._gains_over(left)
             counts = max(least - high, 0), max(most - low, 0)

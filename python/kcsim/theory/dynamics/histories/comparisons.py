@@ -41,7 +41,7 @@ class _State(NamedTuple):
 
 
 def arrows(chain: Chain) -> list[Arrow] | None:
-    """Those of a small machine for the chain's rule, if it is of this kind and starts empty."""
+    """The arrows of a small machine for the rule, if it is of this kind and starts empty."""
     events = chain.events[0]
     if chain.starts != "0" or len(events) != 1:
         return None

@@ -33,7 +33,7 @@ def lost_places(order: int, sites: int) -> int:
 
 
 def of_fractions(moments: Sequence[Fraction], order: int) -> list[Fraction]:
-    """From the means of M choose 0, 1, 2, …, of which the later ones may be left out if 0."""
+    """The cumulants, from the means of M choose 0, 1, 2, …, less any zeros at the end."""
     with series_length(order + 1):
         series = fmpq_series([fmpq(*x.as_integer_ratio()) for x in moments], prec=order + 1)
         found = series.log()(fmpq_series([0, 1], prec=order + 1).exp() - 1)

@@ -20,9 +20,9 @@ from kcsim.theory.meter import Meter, OutOfWork
 
 # Bits beyond those of the digits. A majorant has only these, and fails about where its front does.
 _SPARE_BITS = 70
-# They are enough for the counts that a picture shows.
+# So few spare bits are enough for the counts that a picture shows.
 _FEW_SPARE_BITS = 44
-# A pass with those keeps powers up to this multiple of the ones that typical counts need.
+# A pass with so few keeps powers up to this multiple of the ones that typical counts need.
 _TAIL_DEGREE = 2
 # A pass that was taken on by its forecast is given up if it turns out to need more than this.
 _MOST_WORK = 3 * limits.WORK
@@ -30,13 +30,13 @@ _MOST_WORK = 3 * limits.WORK
 
 @dataclass(frozen=True)
 class Chances(Calculation):
-    """Those of 0, 1, 2, … occupied sites on the solver's open chain."""
+    """The chances of 0, 1, 2, … occupied sites on the solver's open chain."""
 
     solver: Solver
     progress: bool
 
     def enclose(self, places: int) -> Sequence[Value]:
-        """These `places` count from each number's first digit. Far tails may not get them."""
+        """Here `places` count from each number's first digit. Far tails may get fewer."""
         meter = self.solver.meter or Meter(_MOST_WORK)
         if self._work(places, _FEW_SPARE_BITS) > 2 * meter.left:
             raise OutOfWork
@@ -54,7 +54,7 @@ class Chances(Calculation):
         mode = max(self._all, key=found.__getitem__)
 
         def unsettled_tails() -> Iterable[list[int]]:
-            """Each from the middle outwards."""
+            """The counts on either side that have only a bound, from the middle outwards."""
             sides = self._all[:mode][::-1], self._all[mode:]
             return filter(None, ([n for n in x if isinstance(found[n], Bounded)] for x in sides))
 
@@ -95,7 +95,7 @@ class Chances(Calculation):
         return expected_work(self.solver, self._sites, bits_for(digits) + spare)
 
     def _first_pass(self, digits: int) -> dict[int, arb]:
-        """By fronts, unless it soon turns out that counting all the orders takes less work."""
+        """All chances by fronts, unless counting the orders soon proves to be less work."""
         by_rank = ByRank.serving(self.solver, digits, Meter())
         other_work = by_rank.work_for_all_counts(self._sites) if by_rank else math.inf
         meter = Meter(min(other_work, _MOST_WORK))
@@ -117,7 +117,7 @@ class Chances(Calculation):
     def _pass(
         self, counts: ByCount | ByRank, wanted: Sequence[int], watched: Meter | None = None
     ) -> dict[int, arb]:
-        """It stops as soon as its steps show that it cannot end within a `watched` meter."""
+        """Reads the whole chain, but gives up once it cannot end within a `watched` meter."""
         sites, least, most = self._sites, min(wanted), max(wanted)
         power = 2 if isinstance(counts, ByCount) else 3
         with track("distribution", sites**power, show=self.progress) as update:

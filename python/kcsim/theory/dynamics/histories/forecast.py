@@ -14,7 +14,7 @@ _GROWTH = 1.6
 _SHIFT = 6
 # The power still rises beyond the pilots.
 _RISE = 0.25
-# One of the first pilots that has cost this much ends once a cell adds little to its front.
+# The first pilots always run. One that is costly ends once a cell adds little to its front.
 _FIRST_PILOTS = 3
 _COSTLY = limits.PILOT_WORK / 8
 _FULL_GROWN = 1.25
@@ -34,7 +34,7 @@ class _Pilot(NamedTuple):
 
 
 class Forecast:
-    """Of a pass in which each step loses about 2^-depth, over at most `sites(depth)` sites.
+    """The cost of a pass whose steps lose about 2^-depth, over up to `sites(depth)` sites.
 
     It begins with the letters of the `opening`, which fill whole cells, and then reads free sites.
     """

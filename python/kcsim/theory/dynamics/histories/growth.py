@@ -41,7 +41,7 @@ class Chains:
         self._tilts = max(low, self._tilts[0]), min(high, self._tilts[1])
 
     def growth(self, cells: int) -> "Growth":
-        """From the chains of up to so many cells."""
+        """Reads on until the chain has so many cells, and gives the means of all lengths."""
         while (done := max(self._means)) < cells:
             stride = 1 + (done >= _DENSE_CELLS)
             self._most += stride * self._period

@@ -15,7 +15,7 @@ class Word(NamedTuple):
     letters: str
 
 
-# Its value is the mean probability of its words, over all the places where they fit.
+# An observable: the mean probability of these words, over all the places where they fit.
 Words: TypeAlias = Sequence[Word]
 
 
@@ -26,7 +26,7 @@ def pattern(chain: Chain, letters: str) -> Words:
 
 
 def move(chain: Chain, label: int) -> Words:
-    """That the move with this label was made, with the site as its first."""
+    """The words which say that the move with this label was made, from this site on."""
     return pattern(chain, chr(ord("A") + label))
 
 
@@ -43,7 +43,7 @@ def pair(chain: Chain, axis: int, distance: int) -> Words:
 
 
 def mirrored(observable: Words) -> Words:
-    """The same on the infinite lattice, with left and right exchanged.
+    """The observable on the infinite lattice, with left and right exchanged.
 
     Words along x begin at every phase, and those across it read the same from both ends.
     """

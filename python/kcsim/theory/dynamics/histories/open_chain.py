@@ -58,7 +58,7 @@ class OpenChain:
         ]
 
     def probability(self, letters: str, site: int, time: Fraction | None) -> Value:
-        """That of a word which begins at this site."""
+        """The probability of a word that begins at this site."""
         sweep = self._sweep
         if not self._admits(Word(site % sweep.period, letters)):
             return Fraction(0)
@@ -66,7 +66,7 @@ class OpenChain:
         return self._value(sweep.close(self._free(front, self._sites - site - len(letters))), time)
 
     def cumulants(self, order: int, time: Fraction | None, places: int) -> list[Value]:
-        """Of the number of occupied sites, per site."""
+        """The cumulants of the number of occupied sites, per site."""
         sweep, sites = self._sweep, self._sites
         if self._denominator:
             fronts = words.by_occupied_sites(sweep, [sweep.start()], sites, order)

@@ -133,7 +133,7 @@ class Histories(Solution):
         return Walls(self.chain)
 
     def solver(self, times: Times) -> Solver:
-        """One that serves all these times. Under a meter, one timed solver serves every time."""
+        """A solver for all these times. Under a meter, one timed solver serves every time."""
         if self._meter is None and len({*times}) == 1:
             return self.solver_at(times[0])
         return self._solver(any(time is not None for time in times), None)

@@ -36,7 +36,7 @@ class TooLarge(Exception):
 
 
 class Solver:
-    """For the jam, or timed: for one `end`, or for all times. A `meter` is charged for its work."""
+    """Sums histories to the jam or, if timed, to one `end` or to all. It charges a `meter`."""
 
     def __init__(
         self, chain: Chain, is_timed: bool, meter: Meter | None = None, end: Fraction | None = None
@@ -70,7 +70,7 @@ class Solver:
         return self
 
     def cost(self, depth: int, passes: float, *, thorough: bool = False) -> Cost:
-        """That of one of so many passes. A second forecast is made only where it may matter."""
+        """The cost of one of so many passes. A second forecast is made only if it may matter."""
         free = self._free.cost(depth, thorough=thorough)
         has_room = (self.chain.sites or math.inf) > 2 * len(self._opening)
         if not (has_room and _WORTH_A_SECOND_FORECAST < free.work * passes <= limits.WORK):
@@ -112,7 +112,7 @@ class Solver:
         return compute(OpenChain(sweep, self.chain.sites, self.walls, places))
 
     def exactly(self, compute: Callable[[OpenChain], _Found], fronts: float) -> _Found | None:
-        """In fractions, if that is cheap. About so many `fronts` are carried along the chain."""
+        """Computes in fractions if that is cheap, given about how many `fronts` it carries."""
         sites = self.chain.sites
         if sites is None or self.is_timed:
             return None

@@ -54,7 +54,7 @@ class Sum(Calculation):
         return self.solver.passes(places + self.lost, self.results, self.fronts, self.longest)
 
     def work(self, places: int) -> float:
-        """As forecast, and capped where it is out of reach anyway."""
+        """The forecast of the work, capped where the sum is out of reach anyway."""
         cost = self.solver.cost(self.solver.depth(places + self.lost), self.passes(places))
         return min(cost.work * self.passes(places), 2 * limits.WORK)
 

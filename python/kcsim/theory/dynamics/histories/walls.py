@@ -49,7 +49,7 @@ class Walls:
         return self._ends + math.ceil(max(min(lengths), 0) * _SLACK)
 
     def places(self, margin: int) -> float:
-        """With this margin, the chance is below 10^-places."""
+        """The greatest n for which this margin keeps the chance below 10^-n."""
         length = max(margin - self._ends, 0) / _SLACK
         return max(slope * length - height for slope, height in self._lines) / math.log(10)
 
@@ -80,7 +80,7 @@ class Walls:
 def _rivals(
     place: int, event: Event, placed: Iterable[tuple[int, Event]], width: int
 ) -> Counter[int]:
-    """By the offset of their first sites, the rates of the events that fill what this one sees."""
+    """The rates of the events that fill a site which this event sees, by their offsets."""
     sites = event.sites
     first = min(sites)
     seen = sum(1 << site - first for site in sites)

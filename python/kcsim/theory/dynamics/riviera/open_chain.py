@@ -33,7 +33,7 @@ def mean_probabilities(N: int, patterns: Sequence[str], *, progress: bool) -> li
 
 
 def work(N: int, patterns: Sequence[str]) -> float:
-    """That of `mean_probabilities`, in the units of the general solver."""
+    """The work of `mean_probabilities`, in the units of the general solver."""
     return sweeps.passes(_both_ways(patterns)) * N**3 / 20
 
 

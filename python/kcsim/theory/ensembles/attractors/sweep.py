@@ -60,7 +60,7 @@ class _TurnedMove(NamedTuple):
 
 
 def sweep_of_lattice(system: System, meter: Meter) -> Sweep:
-    """Along the axis for which the least must be remembered."""
+    """Reads the lattice along the axis for which the least must be remembered."""
     lattice = system.lattice
     moves = list(_turned_moves(system.model, lattice, range(lattice.dimension)))
 
@@ -79,7 +79,7 @@ def sweep_of_strip(model: Model, strip: Strip, meter: Meter) -> Sweep:
 
 
 def _sweep(model: Model, lattice: Lattice, first: int, meter: Meter) -> Sweep:
-    """With one column after another along the axis `first`."""
+    """Reads one column after another, along the axis `first`."""
     axes = [first, *(axis for axis in range(lattice.dimension) if axis != first)]
     length, *widths = (lattice.shape[axis] for axis in axes)
     across = Lattice(tuple(widths), tuple(lattice.boundaries[axis] for axis in axes[1:]))
@@ -151,7 +151,7 @@ def _sites(
         return found
 
     def placed(anchor: Vector, offsets: Sequence[Vector]) -> list[int]:
-        """In the order of reading, or none at all if one lies outside."""
+        """The sites at these offsets in the order of reading, or none if one lies outside."""
         inside = [at for offset in offsets if (at := position(anchor, offset)) is not None]
         return sorted(inside) if len(inside) == len(offsets) else []
 

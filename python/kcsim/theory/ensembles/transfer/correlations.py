@@ -62,7 +62,7 @@ def decay_rate(bulk: Thermodynamics, x: Fraction, progress: bool) -> float:
 
     @cache
     def covariances(_bits: int) -> list[arb]:
-        """At distances of one period or more. `_bits` keeps one list for each precision."""
+        """The covariances from one period on. `_bits` keeps a list for each precision."""
         pairs, distances = _pairs(bulk, ball(x)), range((2 * len(bulk.matrix) + 1) * columns)
         found = each("decay rate", lambda _: next(pairs)[1], distances, show=progress)
         return found[columns:]

@@ -29,7 +29,7 @@ _ROUNDS_BETWEEN_LOOKS = 8
 
 
 class Iteration:
-    """For an irreducible, aperiodic matrix."""
+    """Powers of a transfer matrix, which must be irreducible and aperiodic."""
 
     def __init__(self, matrix: TransferMatrix, meter: Meter) -> None:
         edges = np.array(matrix.automaton.edges)
