@@ -373,14 +373,6 @@ def _documented(name: str, frame: Callable[[Any], Any]) -> "cached_property[Any]
     return cached_property(frame)
 
 
-def exact_readings(reference: Any, system: "System", name: str) -> Readings:
-    """What a `Reference` of theory has for an observable, which may be nothing."""
-    numbers = getattr(reference, name, {})
-    if name == CORRELATION.name:
-        numbers = {("x", n): (x, reference.connected[n]) for n, x in numbers.items()}
-    return Readings(OBSERVABLES[name], numbers, system)
-
-
 def measure_words(command: str) -> list[str]:
     """What `measure` takes, with one word for each observable."""
     words = ([way.word for way in ways if way.word][:1] for ways in tables(command).values())

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import partial
 
 from kcsim.enumeration.enumerate import enumerate as enumerate_attractors
-from kcsim.observables.catalogue import exact_readings
 from kcsim.rules import Lattice, System
 from kcsim.scans.columns import Column, columns_of, numbers_of
 from kcsim.scans.point import Point
@@ -14,7 +13,7 @@ from kcsim.simulation.blocks import BlocksResult
 from kcsim.simulation.run import Run
 from kcsim.support.errors import InputError
 from kcsim.theory.dynamics import references
-from kcsim.theory.dynamics.references import Reference
+from kcsim.theory.dynamics.references import SOLVABLE, Reference
 
 _MOST_SITES_ENUMERATED = 16
 _CELLS_OF_AN_ENDLESS_RING = 10**5
@@ -69,8 +68,8 @@ def _or_enumerated(system: System, until: Fraction | None, found: Reference) -> 
 
 def _sources(columns: Mapping[str, Column]) -> list[str]:
     """What to ask theory for, of all that it can ever give."""
-    return [x.source for x in columns.values() if hasattr(Reference(), x.source)]
+    return [x.source for x in columns.values() if x.source in SOLVABLE]
 
 
 def _numbers(columns: Mapping[str, Column], system: System, found: Reference) -> dict[str, float]:
-    return numbers_of(columns, found, partial(exact_readings, found, system))
+    return numbers_of(columns, found, partial(found.readings, system=system))

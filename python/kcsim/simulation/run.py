@@ -6,13 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from kcsim.observables.catalogue import (
-    OBSERVABLES,
-    attribute,
-    exact_readings,
-    optional_attribute,
-    tables,
-)
+from kcsim.observables.catalogue import OBSERVABLES, attribute, optional_attribute, tables
 from kcsim.observables.observable import Readings, comparison, deviation
 from kcsim.plotting.picture import Picture
 from kcsim.results.estimate import Estimate
@@ -155,13 +149,10 @@ class Run(BlocksResult):
         scalars = (name for name in self._SCALARS if getattr(self, name))
         return {**found, "summary": lambda: [self._summary(scalars)]}
 
-    def _exact(self, name: str) -> Readings:
-        return exact_readings(self.reference, self.system, name)
-
     def _exact_fields(self) -> dict[str, Any] | None:
         exact = self.reference
         solved = (name for name in measured(self.setup) if hasattr(exact, name))
-        rows = {name: self._exact(name).records() for name in solved}
+        rows = {name: exact.readings(name, self.system).records() for name in solved}
         if exact.density is None and not any(rows.values()):
             return None
         return {
@@ -187,7 +178,9 @@ class Run(BlocksResult):
             density=self.density, exact=beside.rstrip(), persistence=self.persistence
         )
         for name in measured(self.setup):
-            body += OBSERVABLES[name].run_text(self.readings(name), self._exact(name))
+            body += OBSERVABLES[name].run_text(
+                self.readings(name), exact.readings(name, self.system)
+            )
             body += self._caveats_of(name)
             if name == "histogram":
                 own = ("variance per site", [str(self.variance)])

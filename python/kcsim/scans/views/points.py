@@ -17,7 +17,7 @@ from kcsim.scans.values import JAM
 from kcsim.simulation.run import Run
 from kcsim.simulation.threshold.views import CHANCE, chances
 from kcsim.simulation.views import theory
-from kcsim.theory.dynamics.references import Reference, run_reference, shared_by
+from kcsim.theory.dynamics.references import SOLVABLE, run_reference, shared_by
 
 _LONGEST_NAME = 30
 
@@ -33,7 +33,7 @@ def of_observable(name: str, view: View, ax: Axes, contents: Contents) -> None:
             getattr(result, "until", None),
         )
         found = {}
-        if isinstance(result, Run) and hasattr(Reference(), name):
+        if isinstance(result, Run) and name in SOLVABLE:
             allowance = shared_by(len(results))
             reference = run_reference(result, allowance, measure=(name,), times=result.times)
             rows = theory.values(result, name, view, reference).items()

@@ -16,7 +16,7 @@ from kcsim.plotting.style import EXACT, GUIDE, MEASURED
 from kcsim.rules.offsets import AXES
 from kcsim.simulation.run import Run
 from kcsim.simulation.views import theory, walls
-from kcsim.theory.dynamics.references import Reference
+from kcsim.theory.dynamics.references import SOLVABLE, Reference
 from kcsim.theory.ensembles import views as flat_views
 
 # The distances to which theory gives correlations within about a second.
@@ -31,7 +31,7 @@ def draw(name: str, view: View, ax: Axes, run: Run) -> None:
     series = [Series.of("simulation", MEASURED, found, view)]
     if name == "correlation":
         series += _correlations(run, view, max(n for _, n in found.numbers))
-    elif hasattr(Reference(), name):
+    elif name in SOLVABLE:
         read = partial(theory.values, run, name, view)
         series.append(theory.exact_series(run, read, measure=(name,), times=run.times))
     panels.draw(ax, view, run.system, series, run.until)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from kcsim.observables.catalogue import exact_readings
 from kcsim.observables.observable import View
 from kcsim.observables.panels import Series
 from kcsim.plotting.style import EXACT
@@ -34,7 +33,7 @@ def exact_series(
 
 def values(run: Run, name: str, view: View, known: Reference) -> Mapping[Any, float]:
     """The exact values that belong in a view of one of the run's observables."""
-    found = Series.of("", None, exact_readings(known, run.system, name), view)
+    found = Series.of("", None, known.readings(name, run.system), view)
     return found.where(lambda _, x: not view.is_log or is_resolved(run, x)).values
 
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
-from kcsim.observables.observable import in_rows
+from kcsim.observables.catalogue import OBSERVABLES
+from kcsim.observables.observable import Readings, in_rows
 from kcsim.results.estimate import Estimate
 from kcsim.rules import Lattice, Model, System
 from kcsim.rules.patterns import LOCAL_PATTERNS, run_patterns
@@ -58,6 +59,17 @@ class Reference:
     moves: dict[int, float] = field(default_factory=dict)
     distribution: dict[int, float] = field(default_factory=dict)
     species: dict[tuple[str, Fraction | None], tuple[float, float]] = field(default_factory=dict)
+
+    def readings(self, name: str, system: System) -> Readings:
+        """The values of one observable, which may be none."""
+        numbers = getattr(self, name, {})
+        if name == "correlation":
+            numbers = {("x", n): (x, self.connected[n]) for n, x in numbers.items()}
+        return Readings(OBSERVABLES[name], numbers, system)
+
+
+# The names of all that theory can set beside a run.
+SOLVABLE = {each.name for each in fields(Reference)}
 
 
 class Allowance(NamedTuple):
