@@ -154,6 +154,10 @@ def test_the_coarsening_of_spins_is_that_of_their_walls(boundary):
 def test_spins_are_told_by_what_the_rule_does():
     hops = Model([Move([0], clear=[1]), Move([1], clear=[0])], "1/2")
     assert all(map(are_spins, [SPINS, hops, resolve("square-ising:0"), resolve("square-ising:2")]))
+    voter = [Move([0], needs=[side]) for side in (-1, 1)]
+    voter += [Move(clear=[0], blocked_by=[[side]]) for side in (-1, 1)]
+    assert are_spins(Model(voter))
+    assert not are_spins(Model(voter[1:]))
     others = ["glauber:1/2", "kawasaki:1", "east:1/10", "parking-lot:2,1", "riviera"]
     assert not any(are_spins(resolve(name)) for name in others)
 

@@ -114,6 +114,14 @@ def test_the_curve_of_a_long_chain_follows_its_skewed_distribution(monkeypatch):
     assert {n: curve[n] for n in exact} == pytest.approx(exact, rel=0.1)
 
 
+def test_a_run_that_stops_early_stands_beside_its_exact_distribution():
+    """No fractions hold at a time. Single sites fill independently, so the count is binomial."""
+    run = kcsim.simulate(30, replicas=512, model="kmer:1", boundary="open", until=1, seed=1)
+    filled = 1 - math.exp(-1)
+    exact = {n: math.comb(30, n) * filled**n * (1 - filled) ** (30 - n) for n in range(31)}
+    assert drawn(panel(run, "histogram"), "exact") == pytest.approx(exact, rel=1e-4, abs=0)
+
+
 def test_bins_leave_no_false_gaps_between_stripes_of_32():
     """Columns fill from seeds in the first row, a site at a time."""
     rule = Model([Move([[0, 1]], needs=[[0, 0]])], p="1/2", initial="/".join("?" + "0" * 31))

@@ -62,6 +62,12 @@ def test_the_two_rate_functions_vanish_each_at_its_own_density():
     assert min(dynamics.values()) < 1e-3
 
 
+def test_the_entropy_is_marked_where_the_dynamics_ends():
+    ax, density = panel(kcsim.exact("dimer"), "entropy"), 1 - math.exp(-2)
+    ((x, y),) = drawn(ax, "density of the dynamics").items()
+    assert (x, y) == pytest.approx((density, dimer_entropy(density)))
+
+
 def test_a_short_chain_shows_both_distributions():
     ax = panel(kcsim.exact("dimer", N=4))
     assert drawn(ax, "exact") == {2: 1 / 3, 4: 2 / 3}
