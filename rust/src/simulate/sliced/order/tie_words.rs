@@ -83,28 +83,9 @@ impl TieWords {
         &self,
         clocks: Range<usize>,
         step: usize,
-        visit: impl FnMut(usize, Exceptions<R>),
-    ) {
-        // With few rivals, a loop over them would cost more than their gates.
-        match self.couples {
-            1 => self.count_among(1, clocks, step, visit),
-            2 => self.count_among(2, clocks, step, visit),
-            3 => self.count_among(3, clocks, step, visit),
-            4 => self.count_among(4, clocks, step, visit),
-            5 => self.count_among(5, clocks, step, visit),
-            couples => self.count_among(couples, clocks, step, visit),
-        }
-    }
-
-    #[inline(always)]
-    fn count_among<R: Register>(
-        &self,
-        couples: usize,
-        clocks: Range<usize>,
-        step: usize,
         mut visit: impl FnMut(usize, Exceptions<R>),
     ) {
-        let all = &self.differs[..];
+        let (all, couples) = (&self.differs[..], self.couples);
         let differs = |word: u32| &all[word as usize];
         let rivals = &self.rivals[clocks.start * couples..clocks.end * couples];
         for (index, own) in rivals.chunks_exact(couples).step_by(step).enumerate() {
