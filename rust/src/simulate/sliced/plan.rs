@@ -117,6 +117,11 @@ impl Plan {
         self.rivalry.pairs.len()
     }
 
+    /// The comparisons of a row, with those of its ghosts.
+    pub fn row_words(&self) -> usize {
+        self.layout.layer_cells() * self.pairs()
+    }
+
     /// The times, and then the end if that is not the jam, each as 1 - exp(-t).
     pub fn deadlines(&self) -> impl Iterator<Item = u128> {
         self.schedule.times.iter().chain(&self.schedule.until).map(|time| time.rung)

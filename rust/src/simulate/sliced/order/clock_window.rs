@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::contests::Order;
+use super::contests::{Contest, Contests, Order};
 use super::tie_words::TieWords;
 use super::times::{Times, clock_words};
-use super::wiring::Wiring;
+use super::wiring;
 use crate::lattice::{Boundary, Lattice};
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::vector::{Register, Word};
@@ -16,9 +16,6 @@ use crate::work::{Result, Watch};
 
 /// A *batch* is the rows that have about this many words of clocks, or else one row.
 const BATCH_WORDS: usize = 256;
-/// A single row is drawn and compared in *strips* of about this many, which stay in the first-level
-/// cache beside their rivals.
-const STRIP_WORDS: usize = 128;
 
 pub struct ClockWindow {
     /// The rows that are held.
@@ -26,12 +23,10 @@ pub struct ClockWindow {
     drawn: usize,
     /// The most rows that may be drawn at once.
     pub batch: usize,
-    /// The sites in a strip.
-    strip: usize,
     /// For each site and move, the words of its clock.
     clocks: Vec<Word>,
     pub ties: TieWords,
-    wiring: Wiring,
+    contests: Contests,
     /// Takes the order of a batch of which only the ties are wanted.
     unwanted: Vec<Word>,
     /// The cell of each site of a batch.
@@ -44,7 +39,7 @@ impl ClockWindow {
         let [sites, listed] = [depth, depth + batch].map(|rows| rows * plan.layout.spots.len());
         (sites * plan.moves() * clock_words(plan) + Self::unwanted_words(plan)) * size_of::<Word>()
             + TieWords::bytes(plan, sites, listed)
-            + listed * Wiring::bytes(plan)
+            + listed * plan.pairs() * size_of::<Contest<1>>()
     }
 
     /// The rows in a batch, and in all.
@@ -67,7 +62,7 @@ impl ClockWindow {
 
     fn unwanted_words(plan: &Plan) -> usize {
         let batch = if plan.has_deadlines() { Self::rows(plan).0 } else { 0 };
-        batch * plan.layout.layer_cells() * plan.pairs()
+        batch * plan.row_words()
     }
 
     fn site_words(plan: &Plan) -> usize {
@@ -79,16 +74,14 @@ impl ClockWindow {
         let ((batch, depth), [x, y, _]) = (Self::rows(plan), layout.lattice.shape);
         let torus = Lattice::new(&[x, y, depth].map(|length| (length, Boundary::Ring)));
         let listed = (depth + batch) * x * y;
-        let strip = STRIP_WORDS.div_ceil(plan.moves() * clock_words(plan));
         Ok(Self {
             depth,
             drawn: 0,
             batch,
-            strip: if batch > 1 { batch * x * y } else { strip.next_power_of_two() },
             clocks: Word::zeros(torus.sites() * plan.moves() * clock_words(plan), watch)?,
             ties: TieWords::new(plan, torus, listed, watch)?,
             unwanted: Word::zeros(Self::unwanted_words(plan), watch)?,
-            wiring: Wiring::new(plan, torus, listed, watch)?,
+            contests: wiring::contests(plan, torus, listed, watch)?,
             cells: layout.site_cells(0..batch).map(|cell| cell - layout.layer_start(0)).collect(),
         })
     }
@@ -99,34 +92,21 @@ impl ClockWindow {
         row % self.depth * plan.layout.spots.len()
     }
 
-    /// Draws the clocks of at most a batch of rows, which serve only as rivals of later ones.
+    /// Draws the clocks of at most a batch of rows, which may run on round the torus.
     pub fn draw<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
         let size = plan.moves() * clock_words(plan);
-        let first = self.first_site(plan, rows.start) * size;
-        let words = rows.len() * plan.layout.spots.len() * size;
-        draw_round(plan, times, &mut self.clocks, first..first + words);
+        let start = self.first_site(plan, rows.start) * size;
+        let end = start + rows.len() * plan.layout.spots.len() * size;
+        let seam = end.min(self.clocks.len());
+        times.draw(plan, &mut self.clocks[start..seam]);
+        times.draw(plan, &mut self.clocks[..end - seam]);
         self.drawn = rows.end;
     }
 
-    /// Draws at most a batch of rows, notes their ties, and writes their `order`.
-    pub fn draw_and_compare<R: Register>(
-        &mut self,
-        plan: &Plan,
-        rows: Range<usize>,
-        times: &mut Times<R>,
-        order: Order,
-    ) {
-        let Self { clocks, ties, wiring: Wiring { contests, ready }, .. } = self;
-        let (area, size) = (plan.layout.spots.len(), plan.moves() * clock_words(plan));
-        let (row, sites, mut start) = (rows.start % self.depth, rows.len() * area, 0);
-        let mut batch = contests.batch(row..row + rows.len(), order);
-        while start < sites {
-            let end = sites.min(start + self.strip);
-            draw_round(plan, times, clocks, (row * area + start) * size..(row * area + end) * size);
-            batch.compare::<R>(ready[start]..ready[end], (clocks, plan.digits), ties.words());
-            start = end;
-        }
-        self.drawn = rows.end;
+    /// Notes the ties of at most a batch of rows that are held, and writes their `order`.
+    pub fn compare<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, order: Order) {
+        let (row, clocks) = (rows.start % self.depth, (&self.clocks[..], plan.digits));
+        self.contests.compare::<R>(row..row + rows.len(), clocks, self.ties.words(), order);
     }
 
     /// Keeps the ties of any of the first rows that are among `rows`, which were just compared.
@@ -158,15 +138,12 @@ impl ClockWindow {
     /// Brings back the next batch with all its ties, and draws what is not held.
     pub fn recall<R: Register>(&mut self, plan: &Plan, rows: Range<usize>, times: &mut Times<R>) {
         let new = rows.start.max(self.drawn)..rows.end;
-        let never_compared = (rows.start..rows.end.min(new.start).min(plan.reach)).len();
-        let (row, mut unwanted) = (rows.start % self.depth, std::mem::take(&mut self.unwanted));
-        let order = Order { words: &mut unwanted, first: 0 };
-        let turns = 0..never_compared * plan.layout.spots.len();
-        let mut batch = self.wiring.contests.batch(row..row + never_compared, order);
-        batch.compare::<R>(turns, (&self.clocks, plan.digits), self.ties.words());
+        let never_compared = rows.start..rows.end.min(new.start).min(plan.reach);
+        let mut unwanted = std::mem::take(&mut self.unwanted);
+        self.compare::<R>(plan, never_compared, Order { words: &mut unwanted, first: 0 });
         if !new.is_empty() {
-            let order = Order { words: &mut unwanted, first: 0 };
-            self.draw_and_compare(plan, new, times, order);
+            self.draw(plan, new.clone(), times);
+            self.compare::<R>(plan, new, Order { words: &mut unwanted, first: 0 });
         }
         self.unwanted = unwanted;
     }
@@ -192,17 +169,4 @@ impl ClockWindow {
         let start = number * clock_words(plan);
         &self.clocks[start.checked_sub(self.clocks.len()).unwrap_or(start) + 1 + plan.digits]
     }
-}
-
-/// Draws some `words` of `clocks`, which may run on round the torus.
-#[inline(always)]
-fn draw_round<R: Register>(
-    plan: &Plan,
-    times: &mut Times<R>,
-    clocks: &mut [Word],
-    words: Range<usize>,
-) {
-    let seam = words.end.min(clocks.len());
-    times.draw(plan, &mut clocks[words.start..seam]);
-    times.draw(plan, &mut clocks[..words.end - seam]);
 }

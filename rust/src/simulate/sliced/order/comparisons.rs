@@ -40,7 +40,7 @@ impl Comparisons {
     /// The words in a row, the margin, and the rows to make room for.
     fn sizes(plan: &Plan, lookback: usize) -> (usize, usize, usize) {
         let Plan { layout, reach, .. } = plan;
-        let row_words = layout.layer_cells() * plan.pairs();
+        let row_words = plan.row_words();
         let margin = plan.row(lookback * layout.chunk_layers + reach);
         let tile = (plan.tile_chunks + 1) * layout.chunk_layers + 2 * reach;
         let spare = (4 * margin).min(SPARE_WORDS / row_words.max(1));
@@ -101,7 +101,8 @@ impl Comparisons {
             if rows.start < fresh {
                 let first = (rows.start - self.dropped) * self.row_words;
                 let order = Order { words: &mut self.earlier, first };
-                window.draw_and_compare(plan, rows.clone(), times, order);
+                window.draw(plan, rows.clone(), times);
+                window.compare::<R>(plan, rows.clone(), order);
                 if fresh < last {
                     window.keep_first_ties(plan, rows.clone());
                 }

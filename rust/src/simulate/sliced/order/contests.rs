@@ -1,7 +1,7 @@
 //! The engine's hottest loop: compares the clocks of some sites with their rivals.
 //!
 //! A check of each index would cost up to a tenth of its time. So a table is checked when it is
-//! made, and the arrays once for each strip.
+//! made, and the arrays once for each batch of rows.
 
 use std::ops::Range;
 use std::slice;
@@ -28,27 +28,21 @@ pub struct Contest<const N: usize> {
     pub order: u32,
 }
 
-/// The contests of one size, turn by turn.
+/// The contests of one size, site by site.
 pub struct List<const N: usize> {
     pub contests: Vec<Contest<N>>,
-    pub per_turn: usize,
+    pub per_row: usize,
 }
 
-/// The contests of all sizes, row by row. The sites of a row are compared in *turns*, one each.
+/// The contests of all sizes, row by row.
 pub struct Contests {
     lists: (List<3>, List<2>, List<1>),
-    row: RowSize,
+    /// The words that take a row's order, and how they are held.
+    row_words: usize,
+    split: Split,
     /// The greatest start of a clock, and the end of the words for ties.
     last_clock: usize,
     ties: usize,
-}
-
-#[derive(Clone, Copy)]
-pub struct RowSize {
-    pub turns: usize,
-    /// The words that take the row's order, and how they are held.
-    pub words: usize,
-    pub split: Split,
 }
 
 /// Takes, for each cell and pair of some rows, the replicas in which the first clock is the earlier.
@@ -58,70 +52,49 @@ pub struct Order<'a> {
     pub first: usize,
 }
 
-/// The contests of some rows, with room for their order.
-pub struct Batch<'a> {
-    contests: &'a Contests,
-    turns: Range<usize>,
-    /// Where the order of row 0 would be.
-    earlier: *mut Half,
-    /// The number of words in the whole array of the order.
-    length: usize,
-}
-
 impl Contests {
-    pub fn new(lists: (List<3>, List<2>, List<1>), row: RowSize) -> Self {
-        let ends = [lists.0.check(row), lists.1.check(row), lists.2.check(row)];
+    pub fn new(lists: (List<3>, List<2>, List<1>), row_words: usize, split: Split) -> Self {
+        let ends = [lists.0.check(row_words), lists.1.check(row_words), lists.2.check(row_words)];
         let [last_clock, ties] = [0, 1].map(|at| ends.iter().fold(0, |last, x| x[at].max(last)));
-        Self { lists, row, last_clock, ties }
+        Self { lists, row_words, split, last_clock, ties }
     }
 
-    #[inline(always)]
-    pub fn batch<'a>(&'a self, rows: Range<usize>, order: Order<'a>) -> Batch<'a> {
-        let RowSize { turns, words, split } = self.row;
-        assert!(order.first + rows.len() * words <= order.words.len());
-        let length = order.words.len();
-        let first =
-            order.words.as_mut_ptr().cast::<Half>().wrapping_add(order.first * split.width());
-        let earlier = first.wrapping_sub(rows.start * words * split.width());
-        Batch { contests: self, turns: rows.start * turns..rows.end * turns, earlier, length }
-    }
-}
-
-impl Batch<'_> {
-    /// Compares the clocks of the sites with these `turns`, counted from the batch's first site.
-    /// `differs` takes the replicas without a tie.
+    /// Compares the clocks of some `rows`. `differs` takes the replicas without a tie.
     #[inline(always)]
     pub fn compare<R: Register>(
-        &mut self,
-        turns: Range<usize>,
+        &self,
+        rows: Range<usize>,
         (clocks, digits): (&[Word], usize),
         differs: &mut [Word],
+        order: Order,
     ) {
-        let Self { contests, earlier, length, .. } = *self;
-        assert!(turns.start <= turns.end && turns.end <= self.turns.len());
-        assert!(contests.last_clock + digits < clocks.len() && contests.ties <= differs.len());
-        let turns = self.turns.start + turns.start..self.turns.start + turns.end;
+        let (row_words, split, length) = (self.row_words, self.split, order.words.len());
+        assert!(order.first + rows.len() * row_words <= length);
+        assert!(self.last_clock + digits < clocks.len() && self.ties <= differs.len());
+        let first =
+            order.words.as_mut_ptr().cast::<Half>().wrapping_add(order.first * split.width());
+        let earlier = first.wrapping_sub(rows.start * row_words * split.width());
         let (clocks, differs) = (clocks.as_ptr(), differs.as_mut_ptr());
-        let words = Words { clocks, differs, earlier, length, split: contests.row.split };
+        let words = Words { clocks, differs, earlier, length, split };
         // SAFETY: `Contests::new` found how far the contests reach, and the arrays were just found
         // to be that long. It also found that a contest writes only its own row of the order, and
-        // `batch` found room for those rows.
+        // there is room for these rows.
         unsafe {
-            contests.lists.0.compare::<R>(turns.clone(), digits, words);
-            contests.lists.1.compare::<R>(turns.clone(), digits, words);
-            contests.lists.2.compare::<R>(turns, digits, words);
+            self.lists.0.compare::<R>(rows.clone(), digits, words);
+            self.lists.1.compare::<R>(rows.clone(), digits, words);
+            self.lists.2.compare::<R>(rows, digits, words);
         }
     }
 }
 
 impl<const N: usize> List<N> {
-    /// Returns the greatest start of a clock, and the end of the words for ties.
-    fn check(&self, row: RowSize) -> [usize; 2] {
+    /// Rerows the greatest start of a clock, and the end of the words for ties.
+    fn check(&self, row_words: usize) -> [usize; 2] {
         let (mut last_clock, mut ties) = (0, 0);
         for (index, contest) in self.contests.iter().enumerate() {
-            let start = index / self.per_turn / row.turns * row.words;
+            let start = index / self.per_row * row_words;
             assert!(
-                start <= contest.order as usize && contest.order as usize + N <= start + row.words
+                start <= contest.order as usize && contest.order as usize + N <= start + row_words
             );
             last_clock = last_clock.max(contest.firsts.into_iter().fold(contest.second, u32::max));
             ties = ties.max(contest.ties as usize + N);
@@ -131,13 +104,13 @@ impl<const N: usize> List<N> {
 
     /// # Safety
     ///
-    /// As for [`Contest::compare`], for each contest of these `turns`.
+    /// As for [`Contest::compare`], for each contest of these `rows`.
     #[inline(always)]
-    unsafe fn compare<R: Register>(&self, turns: Range<usize>, digits: usize, words: Words) {
-        if self.per_turn == 0 {
+    unsafe fn compare<R: Register>(&self, rows: Range<usize>, digits: usize, words: Words) {
+        if self.per_row == 0 {
             return;
         }
-        let contests = &self.contests[turns.start * self.per_turn..turns.end * self.per_turn];
+        let contests = &self.contests[rows.start * self.per_row..rows.end * self.per_row];
         with_digits!(R, digits, |digits| {
             // Copies, since the compiler would read the originals anew after every store.
             #[expect(clippy::redundant_locals)]
@@ -161,6 +134,7 @@ impl<const N: usize> List<N> {
 struct Words {
     clocks: *const Word,
     differs: *mut Word,
+    /// Where the order of row 0 would be, and the number of words in its whole array.
     earlier: *mut Half,
     length: usize,
     split: Split,

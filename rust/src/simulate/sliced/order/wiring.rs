@@ -3,97 +3,40 @@
 //! With these tables the inner loops know nothing of the lattice's shape. They run on round the
 //! torus for a batch, so no loop has to wrap either.
 
-use super::contests::{Contest, Contests, List, RowSize};
+use super::contests::{Contest, Contests, List};
 use super::times::clock_words;
 use crate::lattice::{Lattice, Offset};
-use crate::simulate::sliced::geometry::orientation::OUTER;
 use crate::simulate::sliced::plan::Plan;
-use crate::work::{Result, Watch, collected, with_room};
+use crate::work::{Result, Watch, with_room};
 
-/// The sites of a row take *turns* to be compared. One at the seam of a ring has rivals at the far
-/// end of the row, and its turn waits until they are drawn.
-pub struct Wiring {
-    pub contests: Contests,
-    /// For each number of a batch's sites that are drawn, the number of turns that can be taken.
-    pub ready: Vec<usize>,
+/// The sites that are `listed` are those of the torus, and then those of a batch once more.
+pub fn contests(plan: &Plan, torus: Lattice, listed: usize, watch: &Watch) -> Result<Contests> {
+    let sites = (torus, listed);
+    let lists = (list(plan, sites, watch)?, list(plan, sites, watch)?, list(plan, sites, watch)?);
+    Ok(Contests::new(lists, plan.row_words(), plan.split))
 }
 
-impl Wiring {
-    /// The most bytes for each site that is listed.
-    pub fn bytes(plan: &Plan) -> usize {
-        plan.pairs() * size_of::<Contest<1>>() + size_of::<usize>()
-    }
-
-    /// The sites that are `listed` are those of the torus, and then those of a batch once more.
-    pub fn new(plan: &Plan, torus: Lattice, listed: usize, watch: &Watch) -> Result<Self> {
-        let (turns, area) = (&turns(plan, torus, watch)?, plan.layout.spots.len());
-        let ready = |drawn: usize| {
-            drawn - drawn % area + turns.partition_point(|turn| turn.waits_for < drawn % area)
-        };
-        let rows = Rows { plan, torus, listed, turns, watch };
-        Ok(Self {
-            contests: Contests::new((rows.list()?, rows.list()?, rows.list()?), rows.size()),
-            ready: collected((0..=listed - torus.sites()).map(ready))?,
-        })
-    }
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
-    /// The last site of the row that it needs.
-    waits_for: usize,
-    site: usize,
-}
-
-fn turns(plan: &Plan, torus: Lattice, watch: &Watch) -> Result<Vec<Turn>> {
-    let mut turns = with_room(plan.layout.spots.len())?;
-    for site in 0..plan.layout.spots.len() {
-        watch.check()?;
-        let shifts = plan.rivalry.pairs.iter().map(|pair| pair.first.shift);
-        let in_row = shifts.filter(|shift| shift[OUTER] == 0).map(|shift| near(torus, site, shift));
-        turns.push(Turn { waits_for: in_row.fold(site, usize::max), site });
-    }
-    turns.sort_unstable();
-    Ok(turns)
-}
-
-#[derive(Clone, Copy)]
-struct Rows<'a> {
-    plan: &'a Plan,
-    torus: Lattice,
-    listed: usize,
-    turns: &'a [Turn],
-    watch: &'a Watch,
-}
-
-impl Rows<'_> {
-    fn size(self) -> RowSize {
-        RowSize {
-            turns: self.turns.len(),
-            words: self.plan.layout.layer_cells() * self.plan.pairs(),
-            split: self.plan.split,
+fn list<const N: usize>(
+    plan: &Plan,
+    (torus, listed): (Lattice, usize),
+    watch: &Watch,
+) -> Result<List<N>> {
+    let (firsts, spots) = (first_pairs(plan, N), &plan.layout.spots);
+    let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
+    let contests = table(listed, firsts.len(), watch, |site, column| {
+        let (row, spot) = (site / spots.len(), spots[site % spots.len()]);
+        let (site, index) = (site % torus.sites(), firsts[column]);
+        let pairs = &plan.rivalry.pairs[index..];
+        Contest {
+            second: clock(site, pairs[0].second),
+            firsts: std::array::from_fn(|at| {
+                clock(near(torus, site, pairs[at].first.shift), pairs[at].first.mv)
+            }),
+            ties: short(site * plan.pairs() + index),
+            order: short(row * plan.row_words() + spot * plan.pairs() + index),
         }
-    }
-
-    fn list<const N: usize>(self) -> Result<List<N>> {
-        let Self { plan, torus, listed, turns, watch } = self;
-        let (firsts, size) = (first_pairs(plan, N), self.size());
-        let clock = |site: usize, mv: usize| short((site * plan.moves() + mv) * clock_words(plan));
-        let contests = table(listed, firsts.len(), watch, |turn, column| {
-            let (row, spot) = (turn / size.turns, turns[turn % size.turns].site);
-            let site = (row * size.turns + spot) % torus.sites();
-            let (index, pairs) = (firsts[column], &plan.rivalry.pairs[firsts[column]..]);
-            Contest {
-                second: clock(site, pairs[0].second),
-                firsts: std::array::from_fn(|at| {
-                    clock(near(torus, site, pairs[at].first.shift), pairs[at].first.mv)
-                }),
-                ties: short(site * plan.pairs() + index),
-                order: short(row * size.words + plan.layout.spots[spot] * plan.pairs() + index),
-            }
-        })?;
-        Ok(List { contests, per_turn: firsts.len() })
-    }
+    })?;
+    Ok(List { contests, per_row: firsts.len() * spots.len() })
 }
 
 /// The first pair of each contest that has `size` pairs. A pair is left alone only if it must be.
