@@ -15,6 +15,14 @@ impl Probability {
     pub fn is_one(self) -> bool {
         self.numerator == self.denominator
     }
+
+    /// Gives the first binary digit after the point, and becomes what follows it. 1 is 0.111…
+    #[inline(always)]
+    pub fn take_digit(&mut self) -> bool {
+        let is_one = 2 * self.numerator >= self.denominator;
+        self.numerator = 2 * self.numerator - if is_one { self.denominator } else { 0 };
+        is_one
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -74,16 +74,14 @@ impl Generator {
 
     /// Keeps each bit of `bits` with probability exactly `p`, by comparing a uniform number with
     /// `p` digit by digit for as long as any of them is tied.
-    pub fn thin(&mut self, bits: u64, p: Probability) -> u64 {
+    pub fn thin(&mut self, bits: u64, mut p: Probability) -> u64 {
         if p.is_one() {
             return bits;
         }
-        let (mut below, mut tied, mut remainder) = (0, bits, p.numerator);
-        while remainder != 0 && tied != 0 {
-            remainder *= 2;
+        let (mut below, mut tied) = (0, bits);
+        while p.numerator != 0 && tied != 0 {
             let differs = tied & self.draw();
-            if remainder >= p.denominator {
-                remainder -= p.denominator;
+            if p.take_digit() {
                 below |= differs;
             }
             tied ^= differs;

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::initial::Probability;
 use crate::lattice::Offset;
 use crate::rule::Move;
 use crate::simulate::events::{Cells, difference, within_reach};
@@ -139,10 +140,9 @@ fn rate_of(mv: &Move, is_occupied: impl Fn(Offset) -> bool) -> u128 {
     if all(&mv.clear) && all(&mv.needs) && !is_blocked { mv.rate_where(&is_occupied) } else { 0 }
 }
 
-/// Long division to 32 binary places, with its remainder. 1 comes out as 0.111…
+/// Long division to 32 binary places, with its remainder.
 fn digits(numerator: u128, denominator: u128) -> (u32, u128) {
-    (0..u32::BITS).fold((0, numerator), |(digits, remainder), _| {
-        let is_one = 2 * remainder >= denominator;
-        (digits << 1 | u32::from(is_one), 2 * remainder - if is_one { denominator } else { 0 })
-    })
+    let mut rest = Probability { numerator, denominator };
+    let digits = (0..u32::BITS).fold(0, |digits, _| digits << 1 | u32::from(rest.take_digit()));
+    (digits, rest.numerator)
 }
