@@ -9,7 +9,7 @@ use pyo3::types::{IntoPyDict, PyByteArray, PyDict, PyList};
 
 use super::interrupt::interruptible;
 use super::system::read_system;
-use crate::simulate::engine::{self, Schedule, Time};
+use crate::simulate::engine::{Request, Schedule, Time};
 use crate::simulate::runner::{self, Blocks};
 use crate::simulate::sample;
 use crate::simulate::table::{self, ENGINES};
@@ -19,7 +19,6 @@ use crate::simulate::tally::patterns::PATTERNS;
 use crate::simulate::tally::quantity::Quantity;
 use crate::simulate::tally::two_times::Span;
 use crate::simulate::vector::Backend;
-use crate::system::System;
 use crate::work::Result;
 
 /// One entry of the table of engines.
@@ -48,18 +47,14 @@ impl Engine {
 #[pyclass(frozen, module = "kcsim._core.simulate")]
 struct Replicas {
     engine: &'static table::Engine,
-    system: System,
-    seed: u64,
-    schedule: Schedule,
-    backend: Backend,
-    max_events: Option<u64>,
-    rate_unit: f64,
+    request: Request,
 }
 
 impl Replicas {
-    fn request<'a>(&'a self, schedule: &'a Schedule) -> engine::Request<'a> {
-        let Self { ref system, seed, backend, max_events, rate_unit, .. } = *self;
-        engine::Request { system, seed, schedule, backend, max_events, rate_unit }
+    fn request(&self, count_moves: bool) -> Request {
+        let mut request = self.request.clone();
+        request.schedule.count_moves = count_moves;
+        request
     }
 }
 
@@ -81,15 +76,10 @@ impl Replicas {
     ) -> PyResult<Self> {
         let time = |(value, rung)| Time { value, rung };
         let (times, until) = (times.into_iter().map(time).collect(), until.map(time));
-        Ok(Self {
-            engine: table::Engine::named(engine)?,
-            system: read_system(system)?,
-            schedule: Schedule { times, until, count_moves: false },
-            backend: Backend::named(backend)?,
-            seed,
-            max_events,
-            rate_unit,
-        })
+        let schedule = Schedule { times, until, count_moves: false };
+        let (system, backend) = (read_system(system)?, Backend::named(backend)?);
+        let request = Request { system, seed, schedule, backend, max_events, rate_unit };
+        Ok(Self { engine: table::Engine::named(engine)?, request })
     }
 
     fn simulator(
@@ -101,15 +91,13 @@ impl Replicas {
         let quantities: Vec<_> =
             quantities.iter().map(|name| Quantity::named(name)).collect::<Result<_>>()?;
         let count_moves = quantities.iter().any(|quantity| matches!(quantity, Quantity::Moves(_)));
-        let schedule = Schedule { count_moves, ..self.schedule.clone() };
-        let (system, backend) = (self.system.clone(), self.backend);
+        let (system, backend) = (self.request.system.clone(), self.request.backend);
         let tally = Tally { system, distance, spans, quantities, backend };
-        Ok(Simulator(runner::Simulator::new(self.engine, &self.request(&schedule), tally)?))
+        Ok(Simulator(runner::Simulator::new(self.engine, &self.request(count_moves), tally)?))
     }
 
     fn sampler(&self, history: bool) -> PyResult<Sampler> {
-        let schedule = Schedule { count_moves: history, ..self.schedule.clone() };
-        Ok(Sampler(sample::Sampler::new(self.engine, &self.request(&schedule))?))
+        Ok(Sampler(sample::Sampler::new(self.engine, &self.request(history))?))
     }
 }
 

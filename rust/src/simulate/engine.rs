@@ -23,11 +23,11 @@ pub struct Schedule {
 }
 
 /// All that an engine is built from.
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub system: &'a System,
+#[derive(Clone)]
+pub struct Request {
+    pub system: System,
     pub seed: u64,
-    pub schedule: &'a Schedule,
+    pub schedule: Schedule,
     pub backend: Backend,
     /// The user's bound on one replica's events. It changes no number.
     pub max_events: Option<u64>,
@@ -35,10 +35,11 @@ pub struct Request<'a> {
     pub rate_unit: f64,
 }
 
-impl<'a> Request<'a> {
+impl Request {
     /// With the fastest back end, and the usual bound on events.
-    pub fn new(system: &'a System, seed: u64, schedule: &'a Schedule) -> Self {
-        let backend = Backend::available()[0];
+    pub fn new(system: &System, seed: u64, schedule: &Schedule) -> Self {
+        let (system, schedule, backend) =
+            (system.clone(), schedule.clone(), Backend::available()[0]);
         Self { system, seed, schedule, backend, max_events: None, rate_unit: 1.0 }
     }
 }

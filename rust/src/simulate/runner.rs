@@ -36,7 +36,7 @@ pub struct Simulator {
 impl Simulator {
     /// Counts in the quickest way that serves all of the tally's quantities. The counts are the same.
     pub fn new(engine: &Engine, request: &Request, tally: Tally) -> Result<Self> {
-        let Request { system, seed, schedule, backend, .. } = *request;
+        let Request { ref system, seed, ref schedule, backend, .. } = *request;
         if engine.name == "sliced" && !tally.has(|quantity| !quantity.is_sliced(&system.lattice)) {
             return Ok(Self::sliced(Sliced::new(system, seed, schedule, backend)?, tally));
         }

@@ -172,7 +172,7 @@ fn chain() -> System {
 }
 
 fn usual(request: &Request) -> Tally {
-    Tally::usual(request.system, 2, request.backend)
+    Tally::usual(&request.system, 2, request.backend)
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::effects::{Wiring, most_obstacles};
 use super::lists;
 use super::patience::{Patience, Reviews};
 use super::state::State;
-use crate::simulate::engine::{Request, Schedule};
+use crate::simulate::engine::Request;
 use crate::simulate::replicas::random::{Dealer, Generator};
 use crate::simulate::replicas::waits::Waits;
 use crate::simulate::replicas::{Event, Observer, Replica, ReplicaEngine};
@@ -21,12 +21,10 @@ pub const BLOCK: usize = 512;
 const REPORTED_EVENTS: u64 = 1009;
 
 pub struct Events {
-    pub system: System,
-    pub schedule: Schedule,
+    pub request: Request,
     pub wiring: Wiring,
     pub waits: Waits,
     pub patience: Patience,
-    seed: u64,
 }
 
 /// How far a replica has come.
@@ -84,15 +82,9 @@ pub fn nanoseconds(wiring: &Wiring) -> usize {
 
 impl Events {
     pub fn new(request: &Request) -> Self {
-        let wiring = Wiring::new(request.system);
-        Self {
-            system: request.system.clone(),
-            schedule: request.schedule.clone(),
-            patience: Patience::new(request, wiring.cost()),
-            wiring,
-            waits: Waits::default(),
-            seed: request.seed,
-        }
+        let wiring = Wiring::new(&request.system);
+        let patience = Patience::new(request, wiring.cost());
+        Self { request: request.clone(), wiring, waits: Waits::default(), patience }
     }
 
     /// Takes a replica from where its board and its `course` stand to its end.
@@ -103,7 +95,8 @@ impl Events {
         observer: &mut dyn Observer,
         watch: &Watch,
     ) -> Result<()> {
-        let (times, until) = (&self.schedule.times, self.schedule.until.map(|time| time.value));
+        let schedule = &self.request.schedule;
+        let (times, until) = (&schedule.times, schedule.until.map(|time| time.value));
         let wants_events = observer.wants_events();
         let mut next_report = self.patience.next_report(events, REPORTED_EVENTS);
         state.recount(&self.wiring, watch)?;
@@ -152,11 +145,11 @@ impl ReplicaEngine for Events {
     type Workspace = (State, Option<(Dealer, u64)>);
 
     fn workspace_bytes(&self) -> usize {
-        State::bytes(&self.system, &self.wiring)
+        State::bytes(&self.request.system, &self.wiring)
     }
 
     fn workspace(&self, watch: &Watch) -> Result<Self::Workspace> {
-        Ok((State::new(&self.system, &self.wiring, watch)?, None))
+        Ok((State::new(&self.request.system, &self.wiring, watch)?, None))
     }
 
     fn run(
@@ -168,8 +161,9 @@ impl ReplicaEngine for Events {
     ) -> Result<()> {
         let (block, place) = (number / BLOCK as u64, number % BLOCK as u64);
         last.take_if(|(_, next)| *next != number || place == 0);
-        let (dealer, next) = last
-            .get_or_insert_with(|| (Dealer::new(self.seed, "events", block).after(2 * place), 0));
+        let (dealer, next) = last.get_or_insert_with(|| {
+            (Dealer::new(self.request.seed, "events", block).after(2 * place), 0)
+        });
         let mut course = Course::new(dealer);
         *next = number.wrapping_add(1);
         state.board.start(start, &mut course.choices);

@@ -8,16 +8,15 @@ use super::grid::Place;
 use super::plan::{LONG, Plan};
 use super::planes::Planes;
 use super::pool::{Pool, Switch, Tried, retain};
-use crate::initial::InitialState;
 use crate::simulate::crew::{Crew, Follower};
-use crate::simulate::engine::Request;
+use crate::simulate::engine::{Request, Schedule};
 use crate::simulate::random::Generator as Lanes;
 use crate::simulate::replicas::random::{Dealer, Generator};
 use crate::simulate::replicas::waits::Waits;
 use crate::simulate::replicas::{
     Configuration, Event, Look, Observer, Replica, ReplicaEngine, bits,
 };
-use crate::simulate::vector::{Backend, Kernel, LANES, Register, Word, vectorised};
+use crate::simulate::vector::{Kernel, LANES, Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
 /// Tries are drawn in *rounds*, whose length grows between these. Only cells that come from memory
@@ -37,7 +36,7 @@ pub fn crew(request: &Request) -> Crew<Follower> {
 }
 
 pub(super) fn crew_with(request: &Request, long: usize, switch: Switch) -> Crew<Follower> {
-    let plan = Plan::new(request.system, long);
+    let plan = Plan::new(&request.system, long);
     match plan.bands {
         Some(_) => Crew::of(Packed::<Boxes>::new(request, plan, switch)),
         None => Crew::of(Packed::<Planes>::new(request, plan, switch)),
@@ -46,12 +45,8 @@ pub(super) fn crew_with(request: &Request, long: usize, switch: Switch) -> Crew<
 
 struct Packed<B> {
     plan: Plan,
-    initial: InitialState,
-    seed: u64,
-    times: Vec<f64>,
-    until: Option<f64>,
+    request: Request,
     waits: Waits,
-    backend: Backend,
     switch: Switch,
     board: PhantomData<fn() -> B>,
 }
@@ -70,17 +65,7 @@ struct Workspace<B> {
 
 impl<B> Packed<B> {
     fn new(request: &Request, plan: Plan, switch: Switch) -> Self {
-        Self {
-            plan,
-            initial: request.system.initial.clone(),
-            seed: request.seed,
-            times: request.schedule.times.iter().map(|time| time.value).collect(),
-            until: request.schedule.until.map(|time| time.value),
-            waits: Waits::default(),
-            backend: request.backend,
-            switch,
-            board: PhantomData,
-        }
+        Self { plan, request: request.clone(), waits: Waits::default(), switch, board: PhantomData }
     }
 }
 
@@ -115,13 +100,13 @@ impl<B: Board + 'static> ReplicaEngine for Packed<B> {
         observer: &mut dyn Observer,
         watch: &Watch,
     ) -> Result<()> {
-        let mut dealer = Dealer::new(self.seed, "packed", replica.number);
+        let mut dealer = Dealer::new(self.request.seed, "packed", replica.number);
         let lanes: [_; LANES] = std::array::from_fn(|_| dealer.generator().0);
         let places = std::array::from_fn(|part| Word(lanes.map(|state| state[part])));
         let others = Others { dealer: &mut dealer, dealt: None };
         let (engine, start) = (self, replica.start);
         let (now, looks, occupied_at_first) = (0.0, 0, 0);
-        self.backend.run(Run {
+        self.request.backend.run(Run {
             engine,
             space,
             observer,
@@ -189,7 +174,7 @@ impl<B: Board> Kernel for Run<'_, B> {
     fn run<R: Register>(mut self) -> Result<()> {
         vectorised!(R, self.start())?;
         self.play::<R>()?;
-        while self.looks <= self.engine.times.len() {
+        while self.looks <= self.engine.request.schedule.times.len() {
             self.look()?;
         }
         Ok(())
@@ -199,7 +184,7 @@ impl<B: Board> Kernel for Run<'_, B> {
 impl<B: Board> Run<'_, B> {
     #[inline(always)]
     fn start(&mut self) -> Result<()> {
-        let Packed { plan, initial, .. } = self.engine;
+        let (plan, initial) = (&self.engine.plan, &self.engine.request.system.initial);
         let Workspace { board, landed, pools, sites, .. } = self.space;
         pools.iter_mut().for_each(Pool::restart);
         landed.fill(0);
@@ -225,7 +210,7 @@ impl<B: Board> Run<'_, B> {
 
     /// Goes on until the jam, or the time at which to stop.
     fn play<R: Register>(&mut self) -> Result<()> {
-        let Packed { times, until, .. } = self.engine;
+        let Schedule { times, until, .. } = &self.engine.request.schedule;
         let (mut random, wants_events) =
             (Lanes::<R>::new(&self.places), self.observer.wants_events());
         let mut pools = self.add_up_pools();
@@ -337,12 +322,14 @@ impl<B: Board> Run<'_, B> {
     /// Returns whether it is still too early to stop.
     #[inline(always)]
     fn land_in_time(&mut self, tries: usize, total_rate: u128, wants_events: bool) -> Result<bool> {
-        let Packed { plan, waits, times, until, .. } = self.engine;
-        let (mean_wait, until) = (1.0 / total_rate as f64, until.unwrap_or(f64::INFINITY));
+        let Packed { plan, waits, request, .. } = self.engine;
+        let Schedule { times, until, .. } = &request.schedule;
+        let (mean_wait, until) =
+            (1.0 / total_rate as f64, until.map_or(f64::INFINITY, |time| time.value));
         for index in 0..tries {
             self.watch.check()?;
             self.now += mean_wait * waits.draw(1, self.others.clock());
-            while times.get(self.looks).is_some_and(|&time| time < self.now) {
+            while times.get(self.looks).is_some_and(|time| time.value < self.now) {
                 self.look()?;
             }
             if until < self.now {
@@ -369,10 +356,10 @@ impl<B: Board> Run<'_, B> {
     fn look(&mut self) -> Result<()> {
         let (Workspace { board, landed, made, sites, .. }, plan) =
             (&mut *self.space, &self.engine.plan);
-        let (index, is_end) = (self.looks, self.looks == self.engine.times.len());
+        let (index, is_end) = (self.looks, self.looks == self.engine.request.schedule.times.len());
         let shows_sites = is_end || self.observer.wants_sites();
         if shows_sites {
-            self.engine.backend.enter(
+            self.engine.request.backend.enter(
                 #[inline(always)]
                 || board.show(sites, self.watch),
             )?;

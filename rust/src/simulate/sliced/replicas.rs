@@ -29,7 +29,7 @@ pub struct Unslicing {
 }
 
 impl Unsliced {
-    pub fn new(&Request { system, seed, schedule, backend, .. }: &Request) -> Result<Self> {
+    pub fn new(&Request { ref system, seed, ref schedule, backend, .. }: &Request) -> Result<Self> {
         let replays = schedule.count_moves || !schedule.times.is_empty();
         // A block keeps its whole times within reach only if it has some time to compare them with.
         let timed = Schedule { times: vec![Time { value: 0.0, rung: 0 }], ..Schedule::default() };

@@ -10,7 +10,7 @@ use crate::simulate::events::{self, Course, Events, State};
 use crate::simulate::random;
 use crate::simulate::replicas::random::{Dealer, Generator};
 use crate::simulate::replicas::{Event, Observer, Replica, ReplicaEngine};
-use crate::simulate::vector::{Backend, Kernel, LANES, Register, Word, vectorised};
+use crate::simulate::vector::{Kernel, LANES, Register, Word, vectorised};
 use crate::system::System;
 use crate::work::{Result, Watch};
 
@@ -24,8 +24,6 @@ pub struct Tries {
     /// The tries in a stretch.
     stretch: usize,
     pub(super) costs: Costs,
-    seed: u64,
-    backend: Backend,
 }
 
 /// About how many tenths of a nanosecond each takes. They decide when a replica has cooled, so they
@@ -75,7 +73,7 @@ pub fn obstacle(system: &System) -> Option<String> {
 impl Tries {
     pub fn new(request: &Request) -> Self {
         let events = Events::new(request);
-        let tables = Tables::new(request.system, &events.wiring.cells);
+        let tables = Tables::new(&request.system, &events.wiring.cells);
         let picker = Picker::new(&events.wiring.cells, tables.channels.len());
         let changes = tables.channels.iter().map(|channel| channel.changes).fold(0, usize::max);
         let costs = Costs {
@@ -83,15 +81,8 @@ impl Tries {
             success: 60 + 10 * changes * tables.watchers.len(),
             event: 10 * events::nanoseconds(&events.wiring),
         };
-        Self {
-            costs,
-            stretch: (4 * picker.places()).next_power_of_two().clamp(LANES, STRETCH),
-            seed: request.seed,
-            backend: request.backend,
-            events,
-            tables,
-            picker,
-        }
+        let stretch = (4 * picker.places()).next_power_of_two().clamp(LANES, STRETCH);
+        Self { events, tables, picker, stretch, costs }
     }
 
     /// The tries in a unit of time.
@@ -108,8 +99,9 @@ impl Tries {
         observer: &mut dyn Observer,
         watch: &Watch,
     ) -> Result<Reached> {
-        let Events { schedule, waits, patience, .. } = &self.events;
-        let mut dealer = Dealer::new(self.seed, "tries", number);
+        let Events { request: Request { seed, schedule, backend, .. }, waits, patience, .. } =
+            &self.events;
+        let mut dealer = Dealer::new(*seed, "tries", number);
         let (mut course, mut which) = (Course::new(&mut dealer), dealer.generator());
         space.generator = std::array::from_fn(|_| Word(std::array::from_fn(|_| which.draw())));
         space.state.board.start(start, &mut course.choices);
@@ -125,13 +117,13 @@ impl Tries {
             watch.check()?;
             patience.review(&mut course.reviews, course.events, course.now)?;
             let stretch = Stretch::draw(course.now, self.stretch, rate, waits, &mut course.clock);
-            self.backend.run(Draw(&mut space.generator, &mut space.words[..self.stretch / LANES]));
+            backend.run(Draw(&mut space.generator, &mut space.words[..self.stretch / LANES]));
             let (events_before, mut done) = (course.events, 0);
             loop {
                 let look = schedule.times.get(course.look).or(schedule.until.as_ref());
                 let look = look.map(|time| time.value).filter(|&time| time < stretch.end());
                 let next = look.map_or(self.stretch, |time| {
-                    self.backend.enter(
+                    backend.enter(
                         #[inline(always)]
                         || stretch.tries_by(time),
                     )
@@ -143,12 +135,12 @@ impl Tries {
                 if look.is_none() {
                     break;
                 }
-                let is_end = course.look == schedule.times.len();
-                self.backend.enter(
+                let (is_end, board) = (course.look == schedule.times.len(), &mut space.state.board);
+                backend.enter(
                     #[inline(always)]
-                    || space.rows.show(&mut space.state.board),
+                    || space.rows.show(board),
                 );
-                space.state.board.show_as_read(
+                board.show_as_read(
                     (course.look, is_end),
                     observer.wants_sites(),
                     observer,
@@ -185,18 +177,17 @@ impl Tries {
         let words = &bytemuck::cast_slice(words)[tries.clone()];
         let (tables, picker, wants_events) = (&self.tables, self.picker, observer.wants_events());
         let mut trial = Trial { rows, homes, tables, picker, further };
-        if !self.events.schedule.count_moves && !wants_events {
+        if !self.events.request.schedule.count_moves && !wants_events {
             return Ok(trial.try_all::<false>(words, share) as u64);
         }
-        let count = trial.try_all::<true>(words, share);
+        let (count, cells) = (trial.try_all::<true>(words, share), &self.events.wiring.cells);
         for &Success { index, row } in &rows.successes[..count] {
             let (index, mv) = (usize::from(index), self.tables.which(row, which));
             board.made[mv] += 1;
             if wants_events {
                 let (cell, _) = self.picker.pick(words[index]).expect("it succeeded");
-                let (anchor, lattice) =
-                    (self.events.wiring.cells.site(cell), self.events.system.lattice);
-                let position = lattice.site(anchor, self.tables.origins[mv]).expect("it fits");
+                let position =
+                    cells.lattice.site(cells.site(cell), tables.origins[mv]).expect("it fits");
                 let time = stretch.time_of(tries.start + index);
                 observer.event(Event { time, mv, position, is_desorption: false })?;
             }
@@ -213,7 +204,7 @@ impl ReplicaEngine for Tries {
     }
 
     fn workspace(&self, watch: &Watch) -> Result<Workspace> {
-        let state = State::new(&self.events.system, &self.events.wiring, watch)?;
+        let state = State::new(&self.events.request.system, &self.events.wiring, watch)?;
         Ok(Workspace {
             rows: Rows::new(self.events.wiring.cells, &state.homes, &self.tables, watch)?,
             state,
