@@ -5,6 +5,21 @@ pub const AXES: usize = 3;
 /// A step along x, y and z. It is 0 along the axes that a lattice lacks.
 pub type Offset = [isize; AXES];
 
+pub fn difference(to: Offset, from: Offset) -> Offset {
+    std::array::from_fn(|axis| to[axis] - from[axis])
+}
+
+pub fn opposite(offset: Offset) -> Offset {
+    offset.map(|step| -step)
+}
+
+/// How far `offsets` go along each axis, in either direction.
+pub fn reach(offsets: impl Iterator<Item = Offset>) -> [usize; AXES] {
+    offsets.fold([0; AXES], |reach, offset| {
+        std::array::from_fn(|axis| reach[axis].max(offset[axis].unsigned_abs()))
+    })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Boundary {
     /// Sites beyond the ends count as empty and cannot be filled.
@@ -102,6 +117,14 @@ impl Lattice {
             is_inside.then(|| to.rem_euclid(length) as usize * self.stride(axis))
         };
         (0..AXES).map(along).sum()
+    }
+
+    /// Whether it has any two sites that are `offset` apart.
+    pub fn spans(&self, offset: Offset) -> bool {
+        (0..AXES).all(|axis| {
+            self.boundaries[axis] == Boundary::Ring
+                || offset[axis].unsigned_abs() < self.shape[axis]
+        })
     }
 
     /// The number of places along `axis` for something that reaches `extent` beyond its first site.

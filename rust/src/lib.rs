@@ -2,6 +2,7 @@
 //!
 //! This crate serves the Python package and the benchmark. It is not a public interface.
 
+mod bits;
 pub mod enumerate;
 pub mod histories;
 pub mod initial;

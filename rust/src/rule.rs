@@ -3,7 +3,7 @@
 //! Python has already written out pictures, symmetry and parameters. So a [`Move`] here is one
 //! *image* of a move that the user wrote, and its rates are whole numbers.
 
-use crate::lattice::{AXES, Offset};
+use crate::lattice::{AXES, Offset, reach};
 
 /// Fills the empty sites at `fill` and empties the occupied ones at `clear`, provided that those at
 /// `needs` are occupied and no set in `blocked_by` is wholly occupied.
@@ -78,8 +78,14 @@ impl Move {
 
     /// How far the footprint reaches along each axis.
     pub fn extent(&self) -> [usize; AXES] {
-        std::array::from_fn(|axis| {
-            self.footprint().map(|offset| offset[axis].unsigned_abs()).max().unwrap_or(0)
-        })
+        reach(self.footprint())
     }
+}
+
+/// Along each axis, the greatest distance between two offsets of these moves.
+pub fn diameter(moves: &[Move]) -> [usize; AXES] {
+    std::array::from_fn(|axis| {
+        let steps = || moves.iter().flat_map(Move::offsets).map(|offset| offset[axis]);
+        steps().fold(0, isize::max).abs_diff(steps().fold(0, isize::min))
+    })
 }

@@ -8,7 +8,8 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::graph::Edges;
 use super::layers::{Walk, walk};
-use super::starts::{Starts, ones};
+use super::starts::Starts;
+use crate::bits::ones;
 use crate::lattice::{AXES, Boundary, Lattice};
 use crate::system::System;
 use crate::work::{Error, Result, Watch};

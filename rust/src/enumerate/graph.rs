@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::starts::ones;
+use crate::bits::ones;
 use crate::lattice::{Lattice, Offset};
 use crate::rule::{Counts, Move};
 use crate::system::System;

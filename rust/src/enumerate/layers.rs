@@ -12,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrivals::Arrivals;
 use super::graph::Edges;
-use super::starts::{Starts, ones};
+use super::starts::Starts;
 use super::weights::{Table, add_multiple, big, divide, limbs, multiply, width_for};
+use crate::bits::ones;
 use crate::system::System;
 use crate::work::{Result, Watch};
 

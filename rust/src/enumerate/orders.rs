@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::forecast::{Room, Size};
-use super::starts::{Starts, ones, spread};
+use super::starts::{Starts, spread};
 use super::weights::{Table, limbs, width_for};
+use crate::bits::ones;
 use crate::lattice::Offset;
 use crate::rule::Move;
 use crate::system::System;

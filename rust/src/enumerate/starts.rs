@@ -4,6 +4,7 @@ use std::iter::successors;
 
 use num_bigint::BigUint;
 
+use crate::bits::ones;
 use crate::initial::{Probability, Start};
 use crate::system::System;
 
@@ -64,16 +65,6 @@ pub fn spread(packed: u64, mask: u64) -> u64 {
         return packed;
     }
     ones(mask).enumerate().map(|(bit, place)| (packed >> bit & 1) << place).sum()
-}
-
-/// The places of the ones in `set`, from the lowest on.
-#[inline]
-pub fn ones(mut set: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (set != 0).then_some(set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        place
-    })
 }
 
 /// The numbers of `bits` binary digits that have `ones` ones, by Gosper's rule for the next.

@@ -3,6 +3,7 @@
 use super::cells::Homes;
 use super::effects::{Effect, LANE_BITS, LANES, Wiring};
 use super::lists::List;
+use crate::bits::ones;
 use crate::work::{Result, Watch, filled_watching};
 
 /// A lane holds this plus its count, so that its top bit says whether there is any obstacle.
@@ -89,20 +90,19 @@ impl ByMove {
                         ((effect.group * LANES) as u32, near as u32);
                 }
             }
-            let take_place = |bits: &mut u64| {
-                let bit = bits.trailing_zeros() as usize;
-                *bits &= *bits - 1;
+            if !LISTS {
+                continue;
+            }
+            let place = |bit: usize| {
                 let (first_move, cell) = self.touched[bit % LANE_BITS];
                 (first_move as usize + bit / LANE_BITS, cell as usize)
             };
-            while LISTS && closed != 0 {
-                let (mv, cell) = take_place(&mut closed);
+            for (mv, cell) in ones(closed).map(place) {
                 let (slots, list) = (&mut slots[mv][..], &mut lists[mv]);
                 let slot = slots[cell];
                 slots[list.swap_remove(slot)] = slot;
             }
-            while LISTS && opened != 0 {
-                let (mv, cell) = take_place(&mut opened);
+            for (mv, cell) in ones(opened).map(place) {
                 slots[mv][cell] = lists[mv].push(cell as u32);
             }
         }

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
 use super::rate_table::RateTable;
-use crate::lattice::{AXES, Boundary, Lattice, Offset};
-use crate::rule::Move;
+use crate::lattice::{AXES, Offset, difference};
+use crate::rule::{Move, diameter};
 use crate::system::System;
 
 /// The effects of a move's sites are added up beforehand, unless the rule has more terms than this.
@@ -86,7 +86,7 @@ type Term = (usize, Offset, i64);
 impl Wiring {
     pub fn cells(system: &System) -> Cells {
         let moves: Vec<_> = system.moves.iter().map(|mv| within_reach(mv, system)).collect();
-        Cells::new(system.lattice, reach(&moves))
+        Cells::new(system.lattice, diameter(&moves))
     }
 
     pub fn new(system: &System) -> Self {
@@ -247,27 +247,10 @@ pub fn within_reach(mv: &Move, system: &System) -> Move {
     if system.places(mv).contains(&0) {
         return Move::blocking(vec![], vec![]);
     }
-    let Lattice { shape, boundaries, .. } = system.lattice;
-    let can_be_inside = |offset: &Offset| {
-        (0..AXES).all(|i| boundaries[i] == Boundary::Ring || offset[i].unsigned_abs() < shape[i])
-    };
     let mut kept = mv.clone();
-    kept.blocked_by.retain(|set| set.iter().all(can_be_inside));
-    kept.counts.iter_mut().for_each(|counts| counts.sites.retain(|site| can_be_inside(&site.0)));
+    kept.blocked_by.retain(|set| set.iter().all(|&site| system.lattice.spans(site)));
+    kept.counts
+        .iter_mut()
+        .for_each(|counts| counts.sites.retain(|site| system.lattice.spans(site.0)));
     kept
-}
-
-/// Along each axis, the greatest distance between two offsets of the rule.
-fn reach(moves: &[Move]) -> [usize; AXES] {
-    let offsets = moves.iter().flat_map(Move::offsets);
-    let (mut least, mut most) = ([0; AXES], [0; AXES]);
-    for offset in offsets {
-        least = std::array::from_fn(|axis| offset[axis].min(least[axis]));
-        most = std::array::from_fn(|axis| offset[axis].max(most[axis]));
-    }
-    difference(most, least).map(isize::unsigned_abs)
-}
-
-pub fn difference(to: Offset, from: Offset) -> Offset {
-    std::array::from_fn(|axis| to[axis] - from[axis])
 }

@@ -19,6 +19,6 @@ pub mod tests;
 
 pub use board::{Board, CHANGED, EVER_CHANGED, OCCUPIED};
 pub use cells::{Cells, Homes};
-pub use effects::{Wiring, difference, within_reach};
+pub use effects::{Wiring, within_reach};
 pub use engine::{BLOCK, Course, Events, nanoseconds, obstacle, seconds};
 pub use state::State;

@@ -6,7 +6,8 @@ use super::by_rate::ByRate;
 use super::cells::Homes;
 use super::effects::{Action, Effect, Wiring};
 use super::lists::List;
-use crate::simulate::replicas::{Configuration, bits};
+use crate::bits::ones;
+use crate::simulate::replicas::Configuration;
 use crate::system::System;
 use crate::work::{Result, Watch, filled_watching};
 
@@ -83,9 +84,9 @@ impl State {
             Obstacles::ByRate(counts) => counts.clear_counts(wiring),
         }
         for first in (0..if self.board.occupied > 0 { cells } else { 0 }).step_by(64) {
-            for bit in bits(Configuration::gather(&self.board.flags[first..], OCCUPIED.ilog2())) {
+            for bit in ones(Configuration::gather(&self.board.flags[first..], OCCUPIED.ilog2())) {
                 watch.check()?;
-                let cell = first + bit as usize;
+                let cell = first + bit;
                 self.obstacles.apply::<false>(wiring.site.to(true), &self.homes, cell, &mut []);
                 self.tell_shapes::<false>(wiring, cell, true);
             }

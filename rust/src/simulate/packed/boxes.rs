@@ -8,8 +8,9 @@ use super::grid::Place;
 use super::plan::Plan;
 use super::shapes::{Cuboid, Particle};
 use super::spans::{self, Bands, Lanes, Spans};
+use crate::bits::ones;
 use crate::lattice::{AXES, Boundary, Lattice};
-use crate::simulate::replicas::{Configuration, bits};
+use crate::simulate::replicas::Configuration;
 use crate::work::{Result, Watch, collected};
 
 /// The sites of so many landings are laid at a time.
@@ -223,8 +224,7 @@ fn pieces(
     let ys = stretches(at[1] as isize + part.low[1], part.lengths[1], lattice, 1);
     let has = |stretch: &Range<usize>| u64::from(stretch.start < stretch.end);
     let corners = (has(&xs[0]) + 2 * has(&xs[1])) * (has(&ys[0]) + 4 * has(&ys[1]));
-    bits(corners)
-        .map(move |corner| [xs[corner as usize % 2].clone(), ys[corner as usize / 2 % 2].clone()])
+    ones(corners).map(move |corner| [xs[corner % 2].clone(), ys[corner / 2 % 2].clone()])
 }
 
 /// Where so many coordinates from `start` on lie along `axis`: in two pieces if they cross the seam

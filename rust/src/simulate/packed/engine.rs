@@ -8,14 +8,13 @@ use super::grid::Place;
 use super::plan::{LONG, Plan};
 use super::planes::Planes;
 use super::pool::{Pool, Switch, Tried, retain};
+use crate::bits::ones;
 use crate::simulate::crew::{Crew, Follower};
 use crate::simulate::engine::{Request, Schedule};
 use crate::simulate::random::Generator as Lanes;
 use crate::simulate::replicas::random::{Dealer, Generator};
 use crate::simulate::replicas::waits::Waits;
-use crate::simulate::replicas::{
-    Configuration, Event, Look, Observer, Replica, ReplicaEngine, bits,
-};
+use crate::simulate::replicas::{Configuration, Event, Look, Observer, Replica, ReplicaEngine};
 use crate::simulate::vector::{Kernel, LANES, Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
@@ -199,9 +198,9 @@ impl<B: Board> Run<'_, B> {
         for (number, row) in start.rows().enumerate() {
             let (y, z) = (number % height, number / height);
             for (word, x) in row.iter().copied().zip((0..).step_by(64)) {
-                for bit in bits(word) {
+                for bit in ones(word) {
                     self.watch.check()?;
-                    board.occupy([x + bit as usize, y, z]);
+                    board.occupy([x + bit, y, z]);
                 }
             }
         }

@@ -13,8 +13,8 @@ use wide::u8x16;
 use super::grid::{Grid, Place};
 use super::layout::prefetch_all;
 use super::shapes::Particle;
+use crate::bits::ones;
 use crate::lattice::Lattice;
-use crate::simulate::replicas::bits;
 use crate::work::{Result, Watch, filled_watching};
 
 pub const PLACE_BITS: u32 = u8::BITS;
@@ -205,7 +205,7 @@ impl Spans {
                 let lengths = u8x16::from(ends).saturating_sub(starts.into());
                 later << 16 | u64::from(lengths.simd_eq(u8x16::ZERO).to_bitmask())
             });
-            for index in bits(!empty).map(|index| index as usize % SCANNED) {
+            for index in ones(!empty).map(|index| index % SCANNED) {
                 // How many lines a span has cannot be predicted, so the most are written.
                 let Some(room) = list[size..].first_chunk_mut::<MOST_LINES>() else {
                     return Ok(None);

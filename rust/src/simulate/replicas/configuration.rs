@@ -192,16 +192,6 @@ pub fn inside(length: usize, first: usize) -> u64 {
     u64::MAX >> (64 - (length - first).min(64))
 }
 
-/// The numbers of the bits that are set, from the lowest.
-#[inline(always)]
-pub fn bits(mut word: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros());
-        word &= word.wrapping_sub(1);
-        lowest
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ pub mod configuration;
 pub mod random;
 pub mod waits;
 
-pub use configuration::{Configuration, bits, inside};
+pub use configuration::{Configuration, inside};
 
 use super::vector::Word;
 use crate::work::{Result, Watch};

@@ -1,8 +1,7 @@
 //! What the bit-sliced engine can serve. This depends on the rule and the shape alone.
 
 use super::geometry::rivals::{Rivalry, sites_seen};
-use crate::lattice::AXES;
-use crate::rule::Move;
+use crate::rule::{Move, diameter};
 use crate::system::System;
 
 /// A move of rate r takes the earliest of r times, so its cost grows with r.
@@ -28,7 +27,7 @@ pub fn obstacle(system: &System) -> Option<String> {
         Some("a move needs or clears sites".into())
     } else if moves.iter().any(|mv| mv.rate > GREATEST_RATE as u128) {
         Some(format!("the rates do not scale to whole numbers up to {GREATEST_RATE}"))
-    } else if moves.iter().any(|mv| span(mv) > widest) {
+    } else if moves.chunks(1).flat_map(diameter).any(|distance| distance >= widest) {
         Some(format!("a move spans more than {widest} sites"))
     } else if total(|mv| sites_seen(mv).len()) * total(|mv| mv.fill.len()) > MOST_OVERLAPS {
         Some("the moves can block each other in too many ways".into())
@@ -52,13 +51,4 @@ pub fn seconds(System { moves, lattice, .. }: &System, _until: Option<f64>) -> f
     let per_pair =
         if lattice.dimension == 1 { 0.04 } else { 0.04 * (1.0 + pairs / 10.0).min(25.0) };
     1e-9 * lattice.sites() as f64 * (0.06 * draws + per_pair * pairs)
-}
-
-fn span(mv: &Move) -> usize {
-    let sites = sites_seen(mv);
-    let along = |axis: usize| {
-        let steps = sites.iter().map(|site| site[axis]);
-        Some(steps.clone().max()?.abs_diff(steps.min()?) + 1)
-    };
-    (0..AXES).filter_map(along).max().unwrap_or(0)
 }

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::geometry::layout::Layout;
 use super::geometry::orientation::{OUTER, Oriented};
-use super::geometry::rivals::{Rivalry, reach, sites_seen};
+use super::geometry::rivals::Rivalry;
 use super::geometry::screening::is_screened;
 use super::split::Split;
+use crate::lattice::reach;
 use crate::rule::Move;
 use crate::simulate::engine::Schedule;
 use crate::simulate::random::early_digits;
@@ -69,10 +70,12 @@ impl Plan {
         let oriented = Oriented::new(system);
         let moves = &oriented.moves;
         // The stream of a chain counts even the rivals that it is too short for.
-        let rivalry =
-            Rivalry::new(moves, |shift| system.lattice.dimension == 1 || oriented.spans(shift));
+        let rivalry = Rivalry::new(moves, |shift| {
+            system.lattice.dimension == 1 || oriented.lattice.spans(shift)
+        });
         let shifts = || rivalry.pairs.iter().map(|pair| pair.first.shift);
-        let seen = moves.iter().flat_map(sites_seen).filter(|&site| oriented.spans(site));
+        let seen =
+            moves.iter().flat_map(Move::offsets).filter(|&site| oriented.lattice.spans(site));
         let rival_layers = reach(shifts())[OUTER];
         let is_screened = is_screened(&oriented, rival_layers);
         // A seam upsets the sites within reach of it, and they those within reach of them.

@@ -4,8 +4,9 @@
 
 use super::counts::{add, lengthen};
 use super::lines::Lines;
+use crate::bits::ones;
 use crate::lattice::{Boundary, Lattice};
-use crate::simulate::replicas::{Configuration, bits, inside};
+use crate::simulate::replicas::{Configuration, inside};
 use crate::simulate::vector::{Register, Vector, Word};
 use crate::work::{Result, Watch};
 
@@ -23,8 +24,8 @@ pub fn count_runs(
         for (&word, first) in row.iter().zip((0..).step_by(64)) {
             watch.check()?;
             let holds = if value { word } else { !word };
-            for bit in bits((holds ^ (holds << 1 | before)) & inside(width, first)) {
-                let x = first + bit as usize;
+            for bit in ones((holds ^ (holds << 1 | before)) & inside(width, first)) {
+                let x = first + bit;
                 match start.take() {
                     None => start = Some(x),
                     Some(0) if boundary == Boundary::Ring => waiting = x,

@@ -6,8 +6,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use crate::bits::ones;
 use crate::lattice::{Boundary, Lattice};
-use crate::simulate::replicas::bits;
 use crate::work::{Result, Watch, filled_watching, with_room};
 
 /// About as many words as stay in the first-level cache, with their copies.
@@ -233,8 +233,8 @@ impl Marks {
     #[inline(always)]
     pub fn for_each(&self, range: Range<usize>, mut visit: impl FnMut(usize)) {
         for (&marks, first) in self.0[range.start / 64..].iter().zip(range.step_by(64)) {
-            for bit in bits(marks) {
-                visit(first + bit as usize);
+            for bit in ones(marks) {
+                visit(first + bit);
             }
         }
     }

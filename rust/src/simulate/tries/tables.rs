@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use crate::initial::Probability;
-use crate::lattice::Offset;
+use crate::lattice::{Offset, difference, opposite};
 use crate::rule::Move;
-use crate::simulate::events::{Cells, difference, within_reach};
+use crate::simulate::events::{Cells, within_reach};
 use crate::simulate::replicas::random::Generator;
 use crate::system::System;
 
@@ -98,7 +98,7 @@ impl Tables {
                 };
                 moves.iter().map(rate).filter(|&(_, rate)| rate > 0).collect()
             }));
-            moves.iter().for_each(|(number, _, anchor)| origins[*number] = anchor.map(|x| -x));
+            moves.iter().for_each(|(number, _, anchor)| origins[*number] = opposite(*anchor));
         }
         let totals = allowed.iter().map(|moves| moves.iter().map(|&(_, rate)| rate).sum::<u128>());
         let rate = totals.clone().fold(1, u128::max);

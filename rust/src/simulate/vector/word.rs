@@ -5,6 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 use bytemuck::{Pod, Zeroable, must_cast, must_cast_slice};
 
 use super::register::Register;
+use crate::bits::ones;
 use crate::work::{Result, Watch, filled_watching};
 
 pub const LANES: usize = 8;
@@ -51,15 +52,10 @@ impl Word {
     /// Calls `visit` with each replica whose bit is set. Meant for sparse words.
     #[inline(always)]
     pub fn for_each_replica<R: Register>(&self, mut visit: impl FnMut(usize)) {
-        let mut lanes = self.load::<R>().nonzero_lanes();
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize % LANES;
-            let mut bits = self.0[lane];
-            while bits != 0 {
-                visit(64 * lane + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
+        for lane in ones(self.load::<R>().nonzero_lanes().into()).map(|lane| lane % LANES) {
+            for bit in ones(self.0[lane]) {
+                visit(64 * lane + bit);
             }
-            lanes &= lanes - 1;
         }
     }
 }

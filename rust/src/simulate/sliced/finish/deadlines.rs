@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::verdicts::Verdicts;
-use crate::simulate::replicas::bits;
+use crate::bits::ones;
 use crate::simulate::sliced::order::clock_window::ClockWindow;
 use crate::simulate::sliced::order::ties::Ties;
 use crate::simulate::sliced::order::times::Times;
@@ -144,12 +144,9 @@ impl Deadlines {
             *made = total.word();
         }
         for (deadline, digits) in self.filled.chunks_mut(Self::digits(plan)).enumerate() {
-            for digit in bits(plan.oriented.moves[mv].fill.len() as u64) {
+            for digit in ones(plan.oriented.moves[mv].fill.len() as u64) {
                 for before in verdicts.before(sites, deadline) {
-                    increment::<R>(
-                        digits.get_mut(digit as usize..).unwrap_or_default(),
-                        before.load(),
-                    );
+                    increment::<R>(digits.get_mut(digit..).unwrap_or_default(), before.load());
                 }
             }
         }

@@ -2,6 +2,7 @@
 //!
 //! These are the very times that the block compared, so each move is allowed when its turn comes.
 
+use crate::bits::ones;
 use crate::simulate::engine::Time;
 use crate::simulate::sliced::order::clock_window::ClockWindow;
 use crate::simulate::sliced::order::ties::Ties;
@@ -67,10 +68,7 @@ impl Landings {
                 watch.check()?;
                 let position = layout.user_site(layers.start * layout.spots.len() + index);
                 for mv in 0..moves {
-                    let mut members = happened[cell * moves + mv].byte(group);
-                    while members != 0 {
-                        let member = members.trailing_zeros() as usize;
-                        members &= members - 1;
+                    for member in ones(happened[cell * moves + mv].byte(group).into()) {
                         let replica = group * GROUP + member;
                         let early = early_digits(ties, first + index, mv, replica);
                         let late = ties.late_digits(ties.clock(row, index, mv), replica);

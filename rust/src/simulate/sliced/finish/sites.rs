@@ -1,10 +1,9 @@
 //! Finds the occupied sites, and puts them in the order of the user's lattice.
 
-use crate::lattice::AXES;
+use crate::lattice::{AXES, opposite};
 use crate::simulate::sliced::circuit::builder::Bits;
 use crate::simulate::sliced::circuit::routine::{Routine, UNUSED};
 use crate::simulate::sliced::geometry::orientation::OUTER;
-use crate::simulate::sliced::geometry::rivals::opposite;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::sliced::split::Split::Whole;
 use crate::simulate::tally::adders::TILE_SITES;
@@ -41,7 +40,7 @@ impl Sites {
         let fill = Routine::new(strides, splits, plan.backend, |circuit| {
             for site in layout.step_sites() {
                 let filled = circuit.any((0..).zip(&oriented.moves), |circuit, (index, mv)| {
-                    let fill = mv.fill.iter().filter(|&&offset| oriented.spans(offset));
+                    let fill = mv.fill.iter().filter(|&&offset| layout.lattice.spans(offset));
                     let origins = fill.filter_map(|&offset| layout.locate(site, opposite(offset)));
                     circuit
                         .any(origins, |circuit, cell| circuit.load(HAPPENED, cell * moves + index))

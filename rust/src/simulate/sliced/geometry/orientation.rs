@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use crate::lattice::{AXES, Boundary, Lattice, Offset};
+use crate::lattice::{AXES, Lattice, Offset};
 use crate::rule::Move;
 use crate::system::System;
 
@@ -40,13 +40,5 @@ impl Oriented {
             ),
             site_strides: axes.map(|axis| lattice.stride(axis)),
         }
-    }
-
-    /// Whether the lattice has any two sites that are `offset` apart.
-    pub fn spans(&self, offset: Offset) -> bool {
-        let Lattice { shape, boundaries, .. } = self.lattice;
-        (0..AXES).all(|axis| {
-            boundaries[axis] == Boundary::Ring || offset[axis].unsigned_abs() < shape[axis]
-        })
     }
 }

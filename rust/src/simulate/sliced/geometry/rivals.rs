@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::lattice::{AXES, Offset};
+use crate::lattice::{AXES, Offset, difference, opposite};
 use crate::rule::Move;
 
 /// A clock as seen from another.
@@ -89,31 +89,18 @@ impl Rivalry {
 
 /// The sites that decide whether `mv` is blocked.
 pub fn sites_seen(mv: &Move) -> Vec<Offset> {
-    Vec::from_iter(BTreeSet::from_iter(
-        mv.fill.iter().chain(mv.blocked_by.iter().flatten()).copied(),
-    ))
+    Vec::from_iter(BTreeSet::from_iter(mv.offsets()))
 }
 
 /// The clocks, other than move `own` itself, that fill one of `sites`.
 pub fn fillers(moves: &[Move], own: usize, sites: &[Offset]) -> BTreeSet<Neighbour> {
     let mut found = BTreeSet::new();
     for (index, mv) in moves.iter().enumerate() {
-        for filled in &mv.fill {
-            let shift = |site: &Offset| std::array::from_fn(|axis| site[axis] - filled[axis]);
-            found.extend(sites.iter().map(|site| Neighbour { shift: shift(site), mv: index }));
+        for &filled in &mv.fill {
+            let shifts = sites.iter().map(|&site| difference(site, filled));
+            found.extend(shifts.map(|shift| Neighbour { shift, mv: index }));
         }
     }
     found.remove(&Neighbour { shift: [0; AXES], mv: own });
     found
-}
-
-pub fn opposite(offset: Offset) -> Offset {
-    offset.map(|step| -step)
-}
-
-/// How far `offsets` go along each axis, in either direction.
-pub fn reach(offsets: impl Iterator<Item = Offset>) -> [usize; AXES] {
-    offsets.fold([0; AXES], |reach, offset| {
-        std::array::from_fn(|axis| reach[axis].max(offset[axis].unsigned_abs()))
-    })
 }

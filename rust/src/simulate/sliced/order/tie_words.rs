@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::times::Exceptions;
 use super::wiring::{near, short, table};
+use crate::bits::ones;
 use crate::lattice::Lattice;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::vector::{Register, Word};
@@ -68,10 +69,9 @@ impl TieWords {
         for (part, rivals) in own.as_flattened().chunks(64).enumerate() {
             // They are gathered first, since a branch for each could not be predicted.
             let is_tied = |&ties: &u32| u64::from(!self.differs[ties as usize].bit(replica));
-            let mut tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
-            while tied != 0 {
-                visit(64 * part + tied.trailing_zeros() as usize);
-                tied &= tied - 1;
+            let tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
+            for index in ones(tied) {
+                visit(64 * part + index);
             }
         }
     }

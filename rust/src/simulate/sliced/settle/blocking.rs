@@ -122,7 +122,8 @@ impl Attempt<'_> {
     /// Whether any of `sites` is occupied. A rival that fills several is asked once.
     fn any_occupied(&self, circuit: &mut Builder, sites: &[Offset]) -> Bits {
         let Plan { system, oriented, layout, .. } = self.plan;
-        let may_start_so = |site: &&Offset| !system.initial.is_empty() && oriented.spans(**site);
+        let may_start_so =
+            |site: &&Offset| !system.initial.is_empty() && layout.lattice.spans(**site);
         let cells = sites.iter().filter(may_start_so).filter_map(|&x| layout.locate(self.site, x));
         let at_start = circuit.any(cells, |circuit, cell| circuit.load(INITIAL, cell));
         let fillers = fillers(&oriented.moves, self.own, sites).into_iter();

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::seams::{Seams, Shift};
 use super::{Connection, Crossings};
+use crate::bits::ones;
 use crate::lattice::{Boundary, Lattice, Offset};
-use crate::simulate::replicas::{Configuration, bits, inside};
+use crate::simulate::replicas::{Configuration, inside};
 use crate::simulate::vector::Backend;
 use crate::work::{Result, Watch};
 
@@ -63,13 +64,13 @@ impl Segment {
 
     /// The last run that starts at `bit` or before it.
     #[inline(always)]
-    fn run_at(&self, bit: u32) -> u32 {
+    fn run_at(&self, bit: usize) -> u32 {
         self.runs_before + (self.starts() << (63 - bit)).count_ones() - 1
     }
 
     #[inline(always)]
     fn run_on(row: &[Self], x: usize) -> Option<u32> {
-        let (segment, bit) = (&row[x / 64], x as u32 % 64);
+        let (segment, bit) = (&row[x / 64], x % 64);
         (segment.sites >> bit & 1 == 1).then(|| segment.run_at(bit))
     }
 }
@@ -151,8 +152,8 @@ impl Clusters {
             let mut run =
                 segment.runs_before as usize - (segment.sites & segment.previous & 1) as usize;
             let mut lasts = segment.sites & !(segment.sites >> 1);
-            for first in bits(segment.sites & !(segment.sites << 1)) {
-                sizes[runs.0[run] as usize] += lasts.trailing_zeros() + 1 - first;
+            for first in ones(segment.sites & !(segment.sites << 1)) {
+                sizes[runs.0[run] as usize] += lasts.trailing_zeros() + 1 - first as u32;
                 (run, lasts) = (run + 1, lasts & (lasts - 1));
             }
         }
@@ -167,7 +168,7 @@ impl Clusters {
         let root = self.sizes.iter().position(|&size| u64::from(size) == largest);
         let mut members = Configuration::empty(self.lattice, watch)?;
         for (word, segment) in members.words_mut().iter_mut().zip(&self.segments) {
-            for bit in bits(segment.sites) {
+            for bit in ones(segment.sites) {
                 let is_member = Some(self.runs.0[segment.run_at(bit) as usize] as usize) == root;
                 *word |= u64::from(is_member) << bit;
             }
@@ -225,7 +226,7 @@ impl Clusters {
                     };
                     let contacts = theirs.starts() & reach(ours, has_next)
                         | ours.starts() & reach(theirs, has_previous);
-                    for bit in bits(contacts) {
+                    for bit in ones(contacts) {
                         let (from, to) = (ours.run_at(bit), theirs.run_at(bit));
                         match (turns_y, turns_z) {
                             (0, 0) => runs.join(from, to),
