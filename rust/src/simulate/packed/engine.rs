@@ -1,5 +1,6 @@
 //! Runs one replica from its start to its end, in rounds of tries.
 
+use std::cell::LazyCell;
 use std::marker::PhantomData;
 
 use super::board::Board;
@@ -77,14 +78,11 @@ impl<B: Board + 'static> ReplicaEngine for Packed<B> {
 
     fn workspace(&self, watch: &Watch) -> Result<Workspace<B>> {
         let plan = &self.plan;
-        let pools = plan.pools.iter().cloned().map(|(rate, planes)| {
-            let capacity = plan.list_capacity(&planes);
-            Pool::new(rate, planes, plan.grid(), capacity, watch)
-        });
+        let pool = |(rate, planes)| Pool::new(rate, planes, plan, watch);
         Ok(Workspace {
             board: B::new(plan, watch)?,
             landed: vec![0; plan.planes.len()],
-            pools: pools.collect::<Result<_>>()?,
+            pools: plan.pools.iter().cloned().map(pool).collect::<Result<_>>()?,
             rates: vec![0; plan.pools.len()],
             made: vec![0; plan.planes.len()],
             sites: Configuration::empty(plan.lattice, watch)?,
@@ -102,20 +100,18 @@ impl<B: Board + 'static> ReplicaEngine for Packed<B> {
         let mut dealer = Dealer::new(self.request.seed, "packed", replica.number);
         let lanes: [_; LANES] = std::array::from_fn(|_| dealer.generator().0);
         let places = std::array::from_fn(|part| Word(lanes.map(|state| state[part])));
-        let others = Others { dealer: &mut dealer, dealt: None };
-        let (engine, start) = (self, replica.start);
-        let (now, looks, occupied_at_first) = (0.0, 0, 0);
+        let mut deal = || Others { choices: dealer.generator(), clock: dealer.generator() };
         self.request.backend.run(Run {
-            engine,
+            engine: self,
             space,
             observer,
             watch,
-            start,
+            start: replica.start,
             places,
-            others,
-            now,
-            looks,
-            occupied_at_first,
+            others: LazyCell::new(&mut deal),
+            now: 0.0,
+            looks: 0,
+            occupied_at_first: 0,
         })
     }
 }
@@ -129,7 +125,7 @@ struct Run<'a, B> {
     start: Option<&'a Configuration>,
     /// The state of the generators that draw the places of a pool.
     places: [Word; 4],
-    others: Others<'a>,
+    others: LazyCell<Others, &'a mut dyn FnMut() -> Others>,
     now: f64,
     /// How many looks the observer has had.
     looks: usize,
@@ -137,28 +133,11 @@ struct Run<'a, B> {
 }
 
 /// The last two generators. They take as long to deal as the first eight, and many runs use neither.
-struct Others<'a> {
-    dealer: &'a mut Dealer,
-    dealt: Option<[Generator; 2]>,
-}
-
-impl Others<'_> {
+struct Others {
     /// Draws the initial state, and the pool of each try.
-    #[inline(always)]
-    fn choices(&mut self) -> &mut Generator {
-        &mut self.both()[0]
-    }
-
+    choices: Generator,
     /// Draws the waits, and nothing else. So the order of landings depends on no time.
-    #[inline(always)]
-    fn clock(&mut self) -> &mut Generator {
-        &mut self.both()[1]
-    }
-
-    #[inline(always)]
-    fn both(&mut self) -> &mut [Generator; 2] {
-        self.dealt.get_or_insert_with(|| [self.dealer.generator(), self.dealer.generator()])
-    }
+    clock: Generator,
 }
 
 /// Of the places of all pools.
@@ -191,7 +170,7 @@ impl<B: Board> Run<'_, B> {
         let start = match self.start {
             Some(start) => start,
             None if initial.is_empty() => return Ok(()),
-            None => sites.draw(initial, self.others.choices(), self.watch).map(|()| &*sites)?,
+            None => sites.draw(initial, &mut self.others.choices, self.watch).map(|()| &*sites)?,
         };
         self.occupied_at_first = start.count_occupied();
         let height = plan.lattice.shape[1];
@@ -214,7 +193,7 @@ impl<B: Board> Run<'_, B> {
             (Lanes::<R>::new(&self.places), self.observer.wants_events());
         let mut pools = self.add_up_pools();
         let (all_places, mut before, mut told) = (pools.size, Tried::default(), Tried::default());
-        let most = if self.engine.plan.is_cached() { LONGEST_CACHED_ROUND } else { LONGEST_ROUND };
+        let most = if self.engine.plan.is_cached { LONGEST_CACHED_ROUND } else { LONGEST_ROUND };
         let mut longest = FIRST_ROUND;
         while pools.size > 0 {
             self.watch.check()?;
@@ -289,7 +268,7 @@ impl<B: Board> Run<'_, B> {
             return tries;
         }
         for place in places_in(&mut round[..words]) {
-            let drawn = self.others.choices().below_wide(total_rate);
+            let drawn = self.others.choices.below_wide(total_rate);
             let pool = &mut pools[rates.partition_point(|&rate| rate <= drawn)];
             (*place, pool.tries) = (pool.draw_one::<R, B>(random), pool.tries + 1);
         }
@@ -305,7 +284,7 @@ impl<B: Board> Run<'_, B> {
     fn land<R: Register>(&mut self, tries: usize, pool_size: u64) -> Result<()> {
         let Workspace { board, landed, round, .. } = &mut *self.space;
         let places = &mut places_in(round)[..tries];
-        if !self.engine.plan.is_cached() {
+        if !self.engine.plan.is_cached {
             let hopeful = vectorised!(R, retain(places, board.allows(1)));
             return vectorised!(R, land_from_afar(board, &places[..hopeful], landed, self.watch));
         }
@@ -327,7 +306,7 @@ impl<B: Board> Run<'_, B> {
             (1.0 / total_rate as f64, until.map_or(f64::INFINITY, |time| time.value));
         for index in 0..tries {
             self.watch.check()?;
-            self.now += mean_wait * waits.draw(1, self.others.clock());
+            self.now += mean_wait * waits.draw(1, &mut self.others.clock);
             while times.get(self.looks).is_some_and(|time| time.value < self.now) {
                 self.look()?;
             }
@@ -340,12 +319,8 @@ impl<B: Board> Run<'_, B> {
                 let ((plane, [x, y, z]), [width, height, _]) =
                     (board.locate(place), plan.lattice.shape);
                 let (mv, position) = (plan.planes[plane].mv, (z * height + y) * width + x);
-                self.observer.event(Event {
-                    time: self.now,
-                    mv,
-                    position,
-                    is_desorption: false,
-                })?;
+                let event = Event { time: self.now, mv, position, is_desorption: false };
+                self.observer.event(event)?;
             }
             board.land(&[place], landed);
         }

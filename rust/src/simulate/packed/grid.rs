@@ -7,7 +7,7 @@ pub type Place = u64;
 /// Where the places of some moves are, for drawing among all of them.
 ///
 /// The place at `x` of a `row` is in the cell `row + (x >> PLACE_BITS) * column` of its plane.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Grid {
     pub width: usize,
     pub rows: usize,
@@ -16,4 +16,30 @@ pub struct Grid {
     /// The steps, in cells, from one column and from one plane to the next.
     pub column: usize,
     pub plane: usize,
+}
+
+/// Divides by multiplying. The reciprocal's rounding spoils nothing for numbers below 2^32.
+#[derive(Clone, Copy)]
+pub struct Divisor {
+    pub value: usize,
+    pub reciprocal: u64,
+}
+
+impl Divisor {
+    pub fn new(value: usize) -> Self {
+        Self { value, reciprocal: u64::MAX / value as u64 }
+    }
+
+    /// The quotient and the remainder.
+    #[inline(always)]
+    pub fn divide(self, number: usize) -> (usize, usize) {
+        let quotient = (((number + 1) as u128 * u128::from(self.reciprocal)) >> 64) as usize;
+        (quotient, number - quotient * self.value)
+    }
+
+    /// The remainder in units of the reciprocal, plus at most one unit.
+    #[inline(always)]
+    pub fn fraction(self, number: usize) -> u64 {
+        (number as u64 + 1).wrapping_mul(self.reciprocal)
+    }
 }

@@ -9,7 +9,8 @@
 
 use std::ops::Range;
 
-use super::grid::{Grid, Place};
+use super::grid::{Divisor, Grid, Place};
+use super::shapes::Cuboid;
 use crate::lattice::{AXES, Lattice};
 
 pub type Cell = u16;
@@ -54,23 +55,20 @@ pub fn prefetch_all<T>(items: &[T]) {
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub lattice: Lattice,
-    pub layer: usize,
+    layer: usize,
     pub column: usize,
     /// A whole number of columns.
-    pub plane: usize,
-    /// How many layers a column has, and how many columns a plane, with their margins.
-    layers: usize,
-    columns: usize,
+    plane: usize,
     /// The first cell of the first plane.
     origin: usize,
-    /// 2^64 over the step with which each coordinate comes round: a plane, a layer and a column.
-    reciprocals: [u64; AXES],
+    /// The step with which each coordinate comes round: a plane, a layer and a column.
+    periods: [Divisor; AXES],
 }
 
 /// A box of positions, in a form that [`Layout::sides`] tests without finding coordinates.
 #[derive(Clone, Copy, Default)]
 pub struct Region {
-    /// The first of its fractions along each axis, and how many there are.
+    /// The first of its [`Divisor::fraction`]s along each axis, and how many there are.
     fractions: [(u64, u64); AXES],
 }
 
@@ -81,9 +79,9 @@ pub struct Side {
 }
 
 impl Layout {
-    /// With margins of at least so many positions along each axis, and planes that begin with
-    /// a word.
-    pub fn new(lattice: Lattice, mut margins: [usize; AXES]) -> Self {
+    /// With margins that take all of a `frame` but one position, and planes that begin with a word.
+    pub fn new(lattice: Lattice, frame: Cuboid) -> Self {
+        let mut margins = frame.lengths.map(|length| length - 1);
         let [width, height, depth] = lattice.shape;
         margins[0] = margins[0].div_ceil(CELL_BITS);
         let layer = height + margins[1];
@@ -94,17 +92,13 @@ impl Layout {
         }
         let origin = margins[0] * column + margins[2] * layer + margins[1];
         let origin = origin.next_multiple_of(WORD_CELLS);
-        let reciprocals = [plane, layer, column].map(|step| u64::MAX / step as u64);
-        Self {
-            lattice,
-            layer,
-            column,
-            plane,
-            layers: column / layer,
-            columns: plane / column,
-            origin,
-            reciprocals,
-        }
+        let periods = [plane, layer, column].map(Divisor::new);
+        Self { lattice, layer, column, plane, origin, periods }
+    }
+
+    /// The cells of so many `planes`, and room for a word's columns or a patch at the last.
+    pub fn cells(&self, planes: usize) -> usize {
+        self.cell(planes, [0; AXES]) + (WORD_CELLS - 1) * self.column + TILE_CELLS
     }
 
     /// The cell of a position, which may lie in the margins.
@@ -119,27 +113,25 @@ impl Layout {
             + position[0] as Place % CELL_BITS as Place
     }
 
-    /// Divides the cell of a place by the step of `axis`. The high half is the quotient, and the
-    /// low half is a *fraction*: the remainder in units of the reciprocal, plus at most one unit.
-    ///
-    /// The reciprocal's rounding spoils neither, since cells are numbered below 2^32.
+    /// The cell of a place, counted from the first of the first plane.
     #[inline(always)]
-    fn divided(&self, place: Place, axis: usize) -> u128 {
-        (place as usize / CELL_BITS - self.origin + 1) as u128 * u128::from(self.reciprocals[axis])
+    fn past_origin(&self, place: Place) -> usize {
+        place as usize / CELL_BITS - self.origin
     }
 
     #[inline(always)]
     pub fn plane_of(&self, place: Place) -> usize {
-        (self.divided(place, 0) >> 64) as usize
+        self.periods[0].divide(self.past_origin(place)).0
     }
 
+    /// The plane of a place, and its position.
     #[inline(always)]
-    pub fn position_of(&self, place: Place) -> [usize; AXES] {
-        let [planes, layers, columns] =
-            [0, 1, 2].map(|axis| (self.divided(place, axis) >> 64) as usize);
-        let x = (columns - planes * self.columns) * CELL_BITS + place as usize % CELL_BITS;
-        let y = place as usize / CELL_BITS - self.origin - layers * self.layer;
-        [x, y, layers - columns * self.layers]
+    pub fn locate(&self, place: Place) -> (usize, [usize; AXES]) {
+        let [planes, layers, columns] = self.periods;
+        let (plane, cell) = planes.divide(self.past_origin(place));
+        let (column, cell) = columns.divide(cell);
+        let (z, y) = layers.divide(cell);
+        (plane, [column * CELL_BITS + place as usize % CELL_BITS, y, z])
     }
 
     /// The positions in these ranges, for places that are at `bit` of their cell.
@@ -147,7 +139,7 @@ impl Layout {
         let [first, end] = [xs.start, xs.end].map(|x| x.saturating_sub(bit).div_ceil(CELL_BITS));
         let (ranges, steps) = ([first..end, ys, zs], [self.column, 1, self.layer]);
         let fractions = std::array::from_fn(|axis| {
-            let unit = steps[axis] as u64 * self.reciprocals[axis];
+            let unit = steps[axis] as u64 * self.periods[axis].reciprocal;
             (ranges[axis].start as u64 * unit + 1, ranges[axis].len() as u64 * unit)
         });
         Region { fractions }
@@ -157,8 +149,8 @@ impl Layout {
     #[inline(always)]
     pub fn sides(&self, place: Place, region: &Region) -> [Side; AXES] {
         std::array::from_fn(|axis| {
-            let (fraction, (first, count)) =
-                (self.divided(place, axis) as u64, region.fractions[axis]);
+            let fraction = self.periods[axis].fraction(self.past_origin(place));
+            let (first, count) = region.fractions[axis];
             Side { is_before: fraction < first, is_inside: fraction.wrapping_sub(first) < count }
         })
     }

@@ -6,7 +6,6 @@
 
 mod board;
 mod boxes;
-mod canvas;
 mod edges;
 mod engine;
 mod grid;

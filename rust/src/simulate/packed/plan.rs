@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grid::{Grid, Place};
-use super::layout::{CELL_BITS, Cell, Layout, TILE_CELLS, WORD_CELLS};
+use super::layout::{CELL_BITS, Cell, Layout};
 use super::shapes::{Cuboid, Particle, sum_over_pairs};
 use super::spans::{Bands, LINE};
 use crate::initial::Probability;
@@ -45,9 +45,12 @@ pub struct Plan {
     /// The rate and the planes of each pool.
     pub pools: Vec<(u128, Range<usize>)>,
     pub lattice: Lattice,
-    /// Long particles have these, and the others use the `layout`.
+    /// Long particles have these, and the others have a [`Layout`].
     pub bands: Option<Bands>,
-    pub layout: Layout,
+    pub grid: Grid,
+    /// The cells or spans of all planes, of two bytes each.
+    pub cells: usize,
+    pub is_cached: bool,
     /// No stencil is longer along any axis.
     pub frame: Cuboid,
 }
@@ -72,29 +75,20 @@ impl Plan {
             lattice.dimension == 2 && bands.length >= long && particles.iter().all(is_plain);
         particles.push(Particle::monomer());
         let frame = Cuboid::frame(&particles, &particles, &lattice);
-        let layout = Layout::new(lattice, frame.lengths.map(|length| length - 1));
-        Self { planes, particles, pools, lattice, bands: is_long.then_some(bands), layout, frame }
-    }
-
-    /// Those of all planes, of two bytes each, and room for a word's columns or a patch at the last.
-    pub fn cells(&self) -> usize {
-        let end = self.layout.cell(self.particles.len(), [0; AXES]);
-        let in_bits = end + (WORD_CELLS - 1) * self.layout.column + TILE_CELLS;
-        self.bands.as_ref().map_or(in_bits, Bands::spans)
-    }
-
-    pub fn is_cached(&self) -> bool {
-        self.cells() <= if self.bands.is_some() { CACHED_SPANS } else { CACHED_CELLS }
-    }
-
-    pub fn grid(&self) -> Grid {
-        self.bands.as_ref().map_or(self.layout.grid(), Bands::grid)
+        let (grid, cells, cached) = if is_long {
+            (bands.grid(), bands.spans(), CACHED_SPANS)
+        } else {
+            let layout = Layout::new(lattice, frame);
+            (layout.grid(), layout.cells(particles.len()), CACHED_CELLS)
+        };
+        let (bands, is_cached) = (is_long.then_some(bands), cells <= cached);
+        Self { planes, particles, pools, lattice, bands, grid, cells, is_cached, frame }
     }
 
     /// A long list takes as much memory as a bit for each place would. Its capacity decides when it
     /// is made, and so is part of the random stream.
     pub fn list_capacity(&self, planes: &Range<usize>) -> usize {
-        let places = planes.len() * self.grid().width * self.grid().rows;
+        let places = planes.len() * self.grid.width * self.grid.rows;
         let small = SMALL_LISTS * planes.len() / self.planes.len();
         places.min(places / 64 + small).min(1 << 27) + 64
     }
@@ -102,7 +96,7 @@ impl Plan {
     /// The memory of one thread's cells, lists and sites.
     pub fn bytes(&self) -> usize {
         let listed: usize = self.pools.iter().map(|(_, planes)| self.list_capacity(planes)).sum();
-        self.cells() * size_of::<Cell>()
+        self.cells * size_of::<Cell>()
             + listed * size_of::<Place>()
             + Configuration::bytes(&self.lattice)
     }
@@ -124,12 +118,12 @@ pub fn obstacle(system: &System) -> Option<String> {
     }
     let plan = Plan::new(system, LONG);
     // The last line of a span can stick out of its band, so a list can outgrow the planes.
-    let Grid { width, rows, .. } = plan.grid();
+    let Grid { width, rows, .. } = plan.grid;
     let most = rows * width.next_multiple_of(if plan.bands.is_some() { LINE as usize } else { 1 });
     let add_rate = |total: u128, (rate, planes): &(u128, Range<usize>)| {
         total.checked_add(rate.checked_mul((planes.len() * most) as u128)?)
     };
-    let obstacle = if plan.cells() > MOST_CELLS {
+    let obstacle = if plan.cells > MOST_CELLS {
         "a bit for each move at each site would take over 8.6 GB"
     } else if plan.pools.iter().try_fold(0, add_rate).is_none() {
         "the rates, scaled to whole numbers, add up to over 1e38 on a lattice this large"
@@ -164,7 +158,7 @@ pub fn seconds(system: &System, _until: Option<f64>) -> f64 {
     let occupied_at_first = 1.0 - numerator as f64 / denominator as f64;
     let wipes = 0.7 / area * (1.0 - occupied_at_first) + occupied_at_first / 2.0;
     let per_site = wipes * (14.0 + 0.5 * patches) + 1.3 * (moves / area).sqrt() * per_try;
-    let cache_misses = 1.0 + (plan.cells() as f64 / 2e7).min(2.0);
+    let cache_misses = 1.0 + (plan.cells as f64 / 2e7).min(2.0);
     // Working out the stencils is charged to a hundred replicas.
     let preparation = 600.0 + 0.3 * plan.painted_cells();
     1e-9 * (preparation + system.lattice.sites() as f64 * per_site * cache_misses)

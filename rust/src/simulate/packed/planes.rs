@@ -45,13 +45,13 @@ impl Board for Planes {
     }
 
     fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
-        let Plan { particles, layout, .. } = plan;
+        let (particles, layout) = (&plan.particles, Layout::new(plan.lattice, plan.frame));
         let stencils =
-            (0..particles.len()).map(|plane| Stencil::of(plane, particles, layout, watch));
+            (0..particles.len()).map(|plane| Stencil::of(plane, particles, &layout, watch));
         let mut stencils = stencils.collect::<Result<Vec<_>>>()?;
         Stencil::pad(stencils[..plan.planes.len()].as_flattened_mut());
-        let cells = filled_watching(0, plan.cells(), watch)?;
-        Ok(Self { cells, stencils, layout: *layout })
+        let cells = filled_watching(0, plan.cells, watch)?;
+        Ok(Self { cells, stencils, layout })
     }
 
     #[inline(always)]
@@ -60,13 +60,13 @@ impl Board for Planes {
         let monomer = [plan.lattice.shape];
         for (plane, [width, height, depth]) in places.chain(monomer).enumerate() {
             // Columns without margins, such as a chain's, are filled many at a time.
-            let adjacent = if height * depth == plan.layout.column { width / CELL_BITS } else { 0 };
-            let first = plan.layout.cell(plane, [0; AXES]);
-            self.cells[first..first + adjacent * plan.layout.column].fill(Cell::MAX);
+            let adjacent = if height * depth == self.layout.column { width / CELL_BITS } else { 0 };
+            let first = self.layout.cell(plane, [0; AXES]);
+            self.cells[first..first + adjacent * self.layout.column].fill(Cell::MAX);
             for x in (adjacent * CELL_BITS..width).step_by(CELL_BITS) {
                 for z in 0..depth {
                     watch.check()?;
-                    let first = plan.layout.cell(plane, [x as isize, 0, z as isize]);
+                    let first = self.layout.cell(plane, [x as isize, 0, z as isize]);
                     self.cells[first..first + height].fill(inside(width, x) as Cell);
                 }
             }
@@ -108,7 +108,7 @@ impl Board for Planes {
 
     #[inline(always)]
     fn locate(&self, place: Place) -> (usize, [usize; AXES]) {
-        (self.layout.plane_of(place), self.layout.position_of(place))
+        self.layout.locate(place)
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::board::Board;
 use super::grid::{Grid, Place};
+use super::plan::Plan;
 use crate::simulate::random::Generator;
 use crate::simulate::vector::{Register, Vector, Word};
 use crate::work::{Result, Watch, filled_watching};
@@ -34,6 +35,7 @@ pub struct Tried {
 ///
 /// At first it draws *blindly*, from all of those planes. Once too many tries fail, it lists the
 /// places that are still allowed, and draws from the list, which it weeds from time to time.
+#[derive(Default)]
 pub struct Pool {
     pub rate: u128,
     pub planes: Range<usize>,
@@ -51,25 +53,9 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(
-        rate: u128,
-        planes: Range<usize>,
-        grid: Grid,
-        capacity: usize,
-        watch: &Watch,
-    ) -> Result<Self> {
-        let list = filled_watching(0, capacity, watch)?;
-        Ok(Self {
-            rate,
-            planes,
-            size: 0,
-            grid,
-            is_listed: false,
-            list,
-            spare: Vec::new(),
-            tries: 0,
-            reviewed: Tried::default(),
-        })
+    pub fn new(rate: u128, planes: Range<usize>, plan: &Plan, watch: &Watch) -> Result<Self> {
+        let list = filled_watching(0, plan.list_capacity(&planes), watch)?;
+        Ok(Self { rate, planes, grid: plan.grid, list, ..Self::default() })
     }
 
     pub fn restart(&mut self) {

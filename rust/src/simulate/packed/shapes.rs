@@ -1,5 +1,7 @@
 //! Particles as unions of boxes, so that the work of preparing a rule does not go with their area.
 
+use std::ops::Range;
+
 use crate::lattice::{AXES, Boundary, Lattice, Offset};
 use crate::rule::Move;
 
@@ -70,6 +72,17 @@ impl Cuboid {
             self.lengths[axis] = self.lengths[axis].min(lattice.shape[axis]);
         }
         self
+    }
+
+    /// Where it lies along `axis`, from the corner of `frame`. Round a ring it may come in two pieces.
+    pub fn in_frame(self, frame: Self, lattice: &Lattice, axis: usize) -> [Range<isize>; 2] {
+        let (start, length) = (self.low[axis] - frame.low[axis], self.lengths[axis] as isize);
+        if lattice.boundaries[axis] == Boundary::Open {
+            return [start.max(0)..(start + length).min(frame.lengths[axis] as isize), 0..0];
+        }
+        let turn = lattice.shape[axis] as isize;
+        let start = start.rem_euclid(turn);
+        [start..turn.min(start + length), 0..start.min(start + length - turn)]
     }
 
     pub fn end(&self, axis: usize) -> isize {

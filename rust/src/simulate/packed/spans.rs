@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use wide::u8x16;
 
-use super::grid::{Grid, Place};
+use super::grid::{Divisor, Grid, Place};
 use super::layout::prefetch_all;
 use super::shapes::Particle;
 use crate::bits::ones;
@@ -233,24 +233,4 @@ fn change<const N: usize, const FETCH: bool>(bytes: &mut [u8], to: impl Fn(u8) -
         black_box(());
     }
     *bytes.last_chunk_mut().expect("there are N") = last;
-}
-
-/// Divides by multiplying. The reciprocal's rounding spoils no quotient of numbers below 2^32.
-#[derive(Clone, Copy)]
-struct Divisor {
-    value: usize,
-    reciprocal: u64,
-}
-
-impl Divisor {
-    fn new(value: usize) -> Self {
-        Self { value, reciprocal: u64::MAX / value as u64 }
-    }
-
-    /// The quotient and the remainder.
-    #[inline(always)]
-    fn divide(self, number: usize) -> (usize, usize) {
-        let quotient = (((number + 1) as u128 * u128::from(self.reciprocal)) >> 64) as usize;
-        (quotient, number - quotient * self.value)
-    }
 }

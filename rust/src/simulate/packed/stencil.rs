@@ -3,12 +3,13 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::canvas::Canvas;
+use rustc_hash::FxHashMap;
+
 use super::grid::Place;
 use super::layout::{CELL_BITS, Cell, Layout, Region, TILE_CELLS, prefetch, prefetch_all};
 use super::shapes::{Cuboid, Particle};
 use crate::lattice::{AXES, Boundary, Lattice};
-use crate::work::{Result, Watch};
+use crate::work::{Result, Watch, collected};
 
 /// A loop whose length changes at random costs as much as so many patches.
 pub const PADDING: usize = 5;
@@ -58,7 +59,7 @@ impl Stencil {
         watch: &Watch,
     ) -> Result<Stencils> {
         let frame = Cuboid::frame(&particles[plane..=plane], particles, &layout.lattice);
-        let cells = Canvas::painted(&particles[plane], particles, frame, layout, watch)?;
+        let cells = painted(&particles[plane], particles, frame, layout, watch)?;
         let Lattice { shape, boundaries, .. } = layout.lattice;
         let inner: [Range<usize>; AXES] = std::array::from_fn(|axis| match boundaries[axis] {
             Boundary::Ring => {
@@ -127,7 +128,7 @@ impl Stencil {
         let is_spot = |patch: &Patch| patch.kept[1..] == [Cell::MAX; TILE_CELLS - 1];
         if self.patches.iter().filter(|patch| is_spot(patch)).count() >= LEAST_SPOTS {
             let spots = self.patches.extract_if(.., |patch| is_spot(patch));
-            self.spots = crate::work::collected(spots.map(|patch| (patch.step, patch.kept[0])))?;
+            self.spots = collected(spots.map(|patch| (patch.step, patch.kept[0])))?;
         }
         self.patches.shrink_to_fit();
         Ok(())
@@ -197,4 +198,39 @@ impl Patch {
     fn steps(&self) -> Range<usize> {
         self.step as usize..self.step as usize + self.repeats as usize * TILE_CELLS
     }
+}
+
+/// The bits of each cell that `landing` forbids to `particles`, if the corner of `frame` begins a cell.
+///
+/// Each cell is given by its step from that corner in the first plane, and the steps rise.
+fn painted(
+    landing: &Particle,
+    particles: &[Particle],
+    frame: Cuboid,
+    layout: &Layout,
+    watch: &Watch,
+) -> Result<Vec<(u32, Cell)>> {
+    const BITS: isize = CELL_BITS as isize;
+    let (mut cells, corner) = (FxHashMap::default(), layout.cell(0, [0; AXES]));
+    for (plane, cuboid) in landing.forbids(particles) {
+        let [xs, ys, zs] =
+            std::array::from_fn(|axis| cuboid.in_frame(frame, &layout.lattice, axis));
+        let layer = |z| ys.clone().into_iter().flatten().map(move |y| (y, z));
+        for (y, z) in zs.into_iter().flatten().flat_map(layer) {
+            watch.check()?;
+            for Range { start: mut x, end } in xs.clone() {
+                while x < end {
+                    let length = (end - x).min(BITS - x % BITS);
+                    let step = layout.cell(plane, [x, y, z]) - corner;
+                    cells.try_reserve(1)?;
+                    *cells.entry(step as u32).or_default() |=
+                        Cell::MAX >> (BITS - length) << (x % BITS);
+                    x += length;
+                }
+            }
+        }
+    }
+    let mut cells = collected(cells)?;
+    cells.sort_unstable();
+    Ok(cells)
 }

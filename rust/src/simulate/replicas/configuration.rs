@@ -158,10 +158,6 @@ impl Configuration {
         random: &mut Generator,
         watch: &Watch,
     ) -> Result<()> {
-        if initial.is_empty() {
-            self.words.fill(0);
-            return Ok(());
-        }
         let ([length, height, _], [period, ..]) = (self.lattice.shape, initial.cell);
         for (row, words) in self.rows_mut().enumerate() {
             let (y, z) = (row % height % initial.cell[1], row / height % initial.cell[2]);
