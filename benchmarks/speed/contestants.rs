@@ -9,7 +9,7 @@ use kcsim::simulate::random::{Generator, block_state, early_digits};
 use kcsim::simulate::runner::{Blocks, Simulator};
 use kcsim::simulate::sliced::Sliced;
 use kcsim::simulate::tally::block::{Scratch, Tally};
-use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register, Vector};
+use kcsim::simulate::vector::{Backend, Kernel, REPLICAS, Register};
 use kcsim::system::System;
 use kcsim::work::Watch;
 use rand_xoshiro::rand_core::Rng;
@@ -89,7 +89,7 @@ pub fn generator(backend: Backend) -> Contestant {
                 #[inline(always)]
                 || {
                     let (mut generator, mut all) =
-                        (Generator::<R>::new(&block_state(1, 0)), Vector::zero());
+                        (Generator::<R>::new(&block_state(1, 0)), R::zeroed());
                     for _ in 0..ROWS * (1 + early_digits(4, 1)) {
                         all = all ^ generator.draw();
                     }

@@ -7,7 +7,7 @@
 //! Any change to the numbers that come out of this file must raise the engine's stream version.
 
 use super::replicas::random::Dealer;
-use super::vector::{Register, Vector, Word};
+use super::vector::{Register, Word};
 
 /// Early digits per time, where a move has at most this many rivals.
 ///
@@ -27,7 +27,7 @@ pub fn block_state(seed: u64, block: u64) -> [Word; 4] {
 /// Eight SFC64 generators side by side. Every bit of the output is used, which rules out linear
 /// generators with weak low bits. The counter keeps each period above 2^64.
 #[derive(Clone, Copy)]
-pub struct Generator<R: Register>([Vector<R>; 4]);
+pub struct Generator<R: Register>([R; 4]);
 
 impl<R: Register> Generator<R> {
     #[inline(always)]
@@ -41,12 +41,13 @@ impl<R: Register> Generator<R> {
     }
 
     #[inline(always)]
-    pub fn draw(&mut self) -> Vector<R> {
+    pub fn draw(&mut self) -> R {
         let [a, b, c, counter] = self.0;
         // Unpinned, the compiler regroups the sums of several draws into longer chains.
         let output = (a + b).pinned() + counter;
-        let mixed = [b ^ b.shift_right(11), c + c.shift_left(3), c.rotate_left(24) + output];
-        self.0 = [mixed[0], mixed[1], mixed[2], (counter + Vector::splat(1)).pinned()];
+        let rotated = c.shift_left(24) | c.shift_right(64 - 24);
+        let mixed = [b ^ b.shift_right(11), c + c.shift_left(3), rotated + output];
+        self.0 = [mixed[0], mixed[1], mixed[2], (counter + R::splat(1)).pinned()];
         output
     }
 }

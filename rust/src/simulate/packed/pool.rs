@@ -6,7 +6,7 @@ use super::board::Board;
 use super::grid::{Grid, Place};
 use super::plan::Plan;
 use crate::simulate::random::Generator;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch, filled_watching};
 
 /// Places are sorted out in groups of so many.
@@ -75,7 +75,7 @@ impl Pool {
         tries: &mut [Word],
         random: &mut Generator<R>,
     ) -> usize {
-        let (mut generator, mut all) = (*random, Vector::zero());
+        let (mut generator, mut all) = (*random, R::zeroed());
         if self.is_listed {
             let size = Bound::new(self.size as usize);
             for tries in tries.iter_mut() {
@@ -86,7 +86,7 @@ impl Pool {
         } else {
             let (grid, planes) = (&self.grid, self.planes.len());
             let (width, all_rows) = (Bound::new(grid.width), Bound::new(planes * grid.rows));
-            let first = Vector::splat((grid.origin + self.planes.start * grid.plane) as u64);
+            let first = R::splat((grid.origin + self.planes.start * grid.plane) as u64);
             let [rows, plane_step, column_step] =
                 [grid.rows, grid.plane, grid.column].map(|x| x as u32);
             for tries in tries.iter_mut() {
@@ -100,14 +100,14 @@ impl Pool {
                     (x.shift_right(32), plane.shift_right(32), row.shift_right(32));
                 let column = x.shift_right(B::PLACE_BITS);
                 let cell = first + plane.times(plane_step) + column.times(column_step) + row;
-                let bit = x & Vector::splat((1 << B::PLACE_BITS) - 1);
+                let bit = x & R::splat((1 << B::PLACE_BITS) - 1);
                 let marked = cell.shift_left(B::PLACE_BITS) | bit | rejected;
                 (*tries, all) = (marked.word(), all | marked);
             }
         }
         *random = generator;
         let mut tries: &mut [Place] = bytemuck::must_cast_slice_mut(tries);
-        if (all & Vector::splat(REJECTED)).any() {
+        if (all & R::splat(REJECTED)).any() {
             let kept = retain(tries, |place| place < REJECTED);
             tries = &mut tries[..kept];
         }
@@ -197,9 +197,9 @@ impl Bound {
 
     /// [`REJECTED`] in each lane where the product of the bound and the random bits must be.
     #[inline(always)]
-    fn rejection<R: Register>(&self, product: Vector<R>) -> Vector<R> {
-        let remainder = product & Vector::splat(u32::MAX.into());
-        (remainder - Vector::splat(self.least_remainder.into())) & Vector::splat(REJECTED)
+    fn rejection<R: Register>(&self, product: R) -> R {
+        let remainder = product & R::splat(u32::MAX.into());
+        (remainder - R::splat(self.least_remainder.into())) & R::splat(REJECTED)
     }
 }
 

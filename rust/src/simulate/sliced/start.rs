@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use crate::initial::Start;
 use crate::simulate::random::Generator;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch, with_room};
 
 /// The lists of cells are empty if every site is sure to start empty.
@@ -39,7 +39,7 @@ impl Initial {
     #[inline(always)]
     pub fn draw<R: Register>(&mut self, plan: &Plan, mut generator: Generator<R>) -> Generator<R> {
         for &cell in &self.drawn {
-            let (mut below, mut tied) = (Vector::<R>::zero(), !Vector::zero());
+            let (mut below, mut tied) = (R::zeroed(), !R::zeroed());
             let mut p = plan.system.initial.p;
             while p.numerator != 0 && tied.any() {
                 let drawn = generator.draw();

@@ -2,7 +2,7 @@
 
 use super::adders::{Adder, increment};
 use super::counts::Counts;
-use crate::simulate::vector::{REPLICAS, Register, Vector, Word};
+use crate::simulate::vector::{REPLICAS, Register, Word};
 
 /// Scratch space for the histogram of one block.
 #[derive(Default)]
@@ -22,12 +22,12 @@ impl Histogram {
         groups.resize(REPLICAS + 1, Default::default());
         finer.resize(REPLICAS + 1, Default::default());
         groups[0] = (0, Word([!0; _]));
-        let (mut found, mut total) = (1, Vector::zero());
+        let (mut found, mut total) = (1, R::zeroed());
         for digit in self.digits.iter().rev() {
             let (digit, mut kept) = (digit.load::<R>(), 0);
             total = total.shift_left(1) + digit.count_ones();
             for (leading, members) in &groups[..found] {
-                for (bit, part) in [(0, members.load() & !digit), (1, members.load() & digit)] {
+                for (bit, part) in [(0, !digit & members.load()), (1, digit & members.load())] {
                     finer[kept] = (2 * leading + bit, part.word());
                     kept += usize::from(part.any());
                 }

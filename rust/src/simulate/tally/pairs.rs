@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::adders::{BatchAdder, TILE_SITES};
 use super::lines::Lines;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 /// A group is eight couples.
@@ -32,18 +32,18 @@ pub fn count_pairs<R: Register>(
                 for line in tile.iter() {
                     couples.add_groups::<R>(line, groups.clone(), &mut singles);
                 }
-                *pairs = (pairs.load() - singles.total()).word();
+                *pairs = (pairs.load::<R>() - singles.total()).word();
             }
         }
 
         // Near an open end, a site has none at that distance, and is in no pair either.
-        let (mut near_the_end, mut places) = (Vector::<R>::zero(), lines.length);
+        let (mut near_the_end, mut places) = (R::zeroed(), lines.length);
         for (distance, pairs) in (1..).zip(pairs.iter_mut()) {
             watch.check()?;
-            let (couples, mut rest) = (Couples::new(lines, distance), pairs.load());
+            let (couples, mut rest) = (Couples::new(lines, distance), pairs.load::<R>());
             for line in tile.iter() {
                 for site in &line[couples.places..places] {
-                    near_the_end = near_the_end + site.load().count_ones();
+                    near_the_end = near_the_end + site.load::<R>().count_ones();
                 }
                 rest = rest - couples.singles_left_over(line);
             }
@@ -121,7 +121,7 @@ impl<'a> Couples<'a> {
                 #[inline(always)]
                 |couple| {
                     let at = leader(couple, RUN);
-                    a[at].load().falls(b[at].load(), c[at].load())
+                    a[at].load::<R>().falls(b[at].load(), c[at].load())
                 },
             );
         }
@@ -129,17 +129,17 @@ impl<'a> Couples<'a> {
 
     /// Those in no full group, and those at the ends that have no one to couple with.
     #[inline(always)]
-    fn singles_left_over<R: Register>(self, line: &[Word]) -> Vector<R> {
+    fn singles_left_over<R: Register>(self, line: &[Word]) -> R {
         let Self { run, places, stray_before: start, count, .. } = self;
-        let mut singles = Vector::zero();
+        let mut singles = R::zeroed();
         for couple in count / 8 * 8..count {
-            singles = singles + self.either_is_single(line, leader(couple, run)).count_ones();
+            singles = singles + self.either_is_single::<R>(line, leader(couple, run)).count_ones();
         }
         let ends =
             [(0..start - leaders_before(start, run), run), (count..leaders_before(places, run), 0)];
         for (indices, shift) in ends {
             for site in indices.map(|index| leader(index, run) + shift) {
-                let is_single = line[site].load() & !line[self.after(site)].load();
+                let is_single = line[site].load::<R>() & !line[self.after(site)].load::<R>();
                 singles = singles + is_single.count_ones();
             }
         }
@@ -147,9 +147,9 @@ impl<'a> Couples<'a> {
     }
 
     #[inline(always)]
-    fn either_is_single<R: Register>(self, line: &[Word], leader: usize) -> Vector<R> {
+    fn either_is_single<R: Register>(self, line: &[Word], leader: usize) -> R {
         let follower = self.after(leader);
-        line[leader].load().falls(line[follower].load(), line[self.after(follower)].load())
+        line[leader].load::<R>().falls(line[follower].load(), line[self.after(follower)].load())
     }
 
     #[inline(always)]

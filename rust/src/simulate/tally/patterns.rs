@@ -6,7 +6,7 @@
 
 use super::adders::BatchAdder;
 use super::lines::Lines;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 
 /// The patterns behind the local and cluster densities.
 pub const PATTERNS: [&str; 7] = ["11", "10", "00", "010", "101", "0110", "1001"];
@@ -21,12 +21,14 @@ pub fn count_patterns<R: Register>(rows: Lines, pairs: &[Word], counts: &mut Vec
     };
     let falls = ones - two_ones - at_end(rows, End::Right, b"1");
     let rises = ones - two_ones - at_end(rows, End::Left, b"1");
-    let (zeros, two_zeros) = (places(rows, 1) - ones, places(rows, 2) - two_ones - falls - rises);
+    let (zeros, two_zeros) =
+        (places::<R>(rows, 1) - ones, places::<R>(rows, 2) - two_ones - falls - rises);
 
     let (three_ones, three_zeros) = match pairs.get(2) {
         Some(apart) if rows.is_ring => {
             // Three sites a, b, c are alike when 1 - a - b - c + ab + bc + ac is 1, and not 0.
-            let alike = places(rows, 3) - ones - ones - ones + two_ones + two_ones + apart.load();
+            let alike =
+                places::<R>(rows, 3) - ones - ones - ones + two_ones + two_ones + apart.load();
             let full = match two_zeros.any() && alike.any() {
                 true => windows::<R, 3>(rows, true, two_ones),
                 false => alike,
@@ -54,15 +56,15 @@ pub fn count_patterns<R: Register>(rows: Lines, pairs: &[Word], counts: &mut Vec
 
 /// The places that a batch has for a window of `length` sites.
 #[inline(always)]
-fn places<R: Register>(rows: Lines, length: usize) -> Vector<R> {
-    Vector::splat((64 * rows.iter().len() * rows.places(length - 1)) as u64)
+fn places<R: Register>(rows: Lines, length: usize) -> R {
+    R::splat((64 * rows.iter().len() * rows.places(length - 1)) as u64)
 }
 
 /// The runs of exactly k sites that touch no open end, from the windows of k, k + 1 and k + 2.
 ///
 /// `ended` is such a run with the site that ends it.
 #[inline(always)]
-fn enclosed_runs<R: Register>(rows: Lines, ended: &[u8], [a, b, c]: [Vector<R>; 3]) -> Vector<R> {
+fn enclosed_runs<R: Register>(rows: Lines, ended: &[u8], [a, b, c]: [R; 3]) -> R {
     a - b - b + c - at_end(rows, End::Left, ended) - at_end(rows, End::Right, ended)
 }
 
@@ -71,14 +73,10 @@ fn enclosed_runs<R: Register>(rows: Lines, ended: &[u8], [a, b, c]: [Vector<R>; 
 /// It is cheaper to count the shorter ones that go no further. Two of those cannot start on
 /// adjacent sites, so one bit serves for a couple of places.
 #[inline(always)]
-fn windows<R: Register, const LENGTH: usize>(
-    rows: Lines,
-    value: bool,
-    shorter: Vector<R>,
-) -> Vector<R> {
+fn windows<R: Register, const LENGTH: usize>(rows: Lines, value: bool, shorter: R) -> R {
     let places = rows.places(LENGTH - 1);
     if places == 0 || !shorter.any() {
-        return Vector::zero();
+        return R::zeroed();
     }
     let mut stopped = BatchAdder::new();
     let mut others = at_end(rows, End::Right, &[b'0' + u8::from(value); LENGTH][1..]);
@@ -110,11 +108,12 @@ fn windows<R: Register, const LENGTH: usize>(
 fn either_stops<'a, R: Register, const LENGTH: usize>(
     value: bool,
     site: impl Fn(usize) -> &'a Word,
-) -> Vector<R> {
-    let [first, hinge, last] = [site(0).load(), site(LENGTH - 1).load(), site(LENGTH).load()];
+) -> R {
+    let [first, hinge, last]: [R; 3] =
+        [site(0).load(), site(LENGTH - 1).load(), site(LENGTH).load()];
     let mut stops = if value { first.falls(hinge, last) } else { last.falls(hinge, first) };
     for at in 1..LENGTH - 1 {
-        stops = if value { stops & site(at).load() } else { stops & !site(at).load() };
+        stops = if value { stops & site(at).load::<R>() } else { stops & !site(at).load::<R>() };
     }
     stops.pinned()
 }
@@ -127,13 +126,13 @@ enum End {
 
 /// Counts the rows that read `pattern` inwards from an open end. A ring has none.
 #[inline(always)]
-fn at_end<R: Register>(rows: Lines, end: End, pattern: &[u8]) -> Vector<R> {
-    let mut count = Vector::zero();
+fn at_end<R: Register>(rows: Lines, end: End, pattern: &[u8]) -> R {
+    let mut count = R::zeroed();
     if rows.is_ring || rows.length < pattern.len() {
         return count;
     }
     for row in rows.iter() {
-        let mut matches = !Vector::zero();
+        let mut matches = !R::zeroed();
         for (depth, &wanted) in pattern.iter().enumerate() {
             let site = match end {
                 End::Left => row[depth].load(),

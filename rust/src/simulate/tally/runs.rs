@@ -7,7 +7,7 @@ use super::lines::Lines;
 use crate::bits::ones;
 use crate::lattice::{Boundary, Lattice};
 use crate::simulate::replicas::{Configuration, inside};
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 /// Adds to `rows[length]` one replica's runs of exactly that many sites that hold `value`.
@@ -49,21 +49,21 @@ pub fn count_block_runs<R: Register>(
     counts: &mut Vec<Word>,
     watch: &Watch,
 ) -> Result<()> {
-    let other = Vector::<R>::splat(if value { 0 } else { !0 });
+    let other = R::splat(if value { 0 } else { !0 });
     for row in rows.iter() {
-        let last = row[rows.length - 1].load() ^ other;
-        let mut before = if rows.is_ring { last } else { Vector::zero() };
+        let last = other ^ row[rows.length - 1].load();
+        let mut before = if rows.is_ring { last } else { R::zeroed() };
         let mut unbroken = before;
         for (start, site) in row.iter().enumerate() {
             watch.check()?;
-            let here = site.load() ^ other;
+            let here = other ^ site.load();
             // The replicas in which a run starts here, and has not yet ended.
             let (mut running, mut length) = (here & !before, 0);
             while running.any() {
                 length += 1;
                 let goes_on = match rows.is_ring || start + length < rows.length {
-                    true => row[rows.wrapped(start + length)].load() ^ other,
-                    false => Vector::zero(),
+                    true => other ^ row[rows.wrapped(start + length)].load(),
+                    false => R::zeroed(),
                 };
                 add_runs(counts, length, running & !goes_on)?;
                 running = running & goes_on;
@@ -78,8 +78,8 @@ pub fn count_block_runs<R: Register>(
 }
 
 #[inline(always)]
-fn add_runs<R: Register>(counts: &mut Vec<Word>, length: usize, replicas: Vector<R>) -> Result<()> {
+fn add_runs<R: Register>(counts: &mut Vec<Word>, length: usize, replicas: R) -> Result<()> {
     lengthen(counts, length + 1)?;
-    counts[length] = (counts[length].load() + replicas.count_ones()).word();
+    counts[length] = (counts[length].load::<R>() + replicas.count_ones()).word();
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::counts::{add, lengthen};
 use crate::simulate::engine::Ending;
 use crate::simulate::replicas::{Configuration, Look};
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::system::System;
 use crate::work::{Result, Watch, filled_watching};
 
@@ -100,11 +100,11 @@ pub fn compare_block<R: Register>(spans: &[Span], ending: &Ending, rows: &mut Ve
         let digits = ending.filled.len() / ending.occupied.len();
         let [then, now] = [start, end].map(|look| &ending.filled[look * digits..][..digits]);
         // To subtract is to add the complement and 1. A square is a sum over pairs of digits.
-        let (mut carry, mut squares) = (!Vector::<R>::zero(), Vector::zero());
+        let (mut carry, mut squares) = (!R::zeroed(), R::zeroed());
         differing.clear();
         for (high, (then, now)) in (0..).zip(then.iter().zip(now)) {
-            let mut digit = now.load();
-            carry = digit.add_bits(!then.load(), carry);
+            let mut digit: R = now.load();
+            carry = digit.add_bits(!then.load::<R>(), carry);
             squares = squares + digit.count_ones().shift_left(2 * high);
             for (low, &other) in (0..).zip(&differing) {
                 squares = squares + (digit & other).count_ones().shift_left(high + low + 1);

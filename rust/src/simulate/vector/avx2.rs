@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 
 use bytemuck::{Pod, Zeroable, must_cast};
 
-use super::register::{Kernel, NIBBLE_ONES, Register, intrinsics};
+use super::register::{Kernel, NIBBLE_ONES, Pair, Register, intrinsics, operators};
 
 pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -20,7 +20,7 @@ pub fn is_available() -> bool {
 ///
 /// [`is_available`] must hold.
 pub unsafe fn run<K: Kernel>(kernel: K) -> K::Output {
-    kernel.run::<[Ymm; 2]>()
+    kernel.run::<Pair<Ymm>>()
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -43,19 +43,21 @@ fn pinned(mut bits: __m256i) -> __m256i {
 #[repr(transparent)]
 struct Ymm(__m256i);
 
+operators! { Ymm:
+    BitAnd::bitand = _mm256_and_si256,
+    BitOr::bitor = _mm256_or_si256,
+    BitXor::bitxor = _mm256_xor_si256,
+    Add::add = _mm256_add_epi64,
+    Sub::sub = _mm256_sub_epi64,
+}
+
 impl Register for Ymm {
     type Part = Self;
 
     intrinsics! {
         fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
         fn pinned(self) -> Self { Self(pinned(self.0)) }
-        fn and(self, other: Self) -> Self { Self(_mm256_and_si256(self.0, other.0)) }
-        fn without(self, other: Self) -> Self { Self(_mm256_andnot_si256(other.0, self.0)) }
-        fn or(self, other: Self) -> Self { Self(_mm256_or_si256(self.0, other.0)) }
-        fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
-        fn add(self, other: Self) -> Self { Self(_mm256_add_epi64(self.0, other.0)) }
-        fn sub(self, other: Self) -> Self { Self(_mm256_sub_epi64(self.0, other.0)) }
-        fn times(self, other: Self) -> Self { Self(_mm256_mul_epu32(self.0, other.0)) }
+        fn multiply(self, other: Self) -> Self { Self(_mm256_mul_epu32(self.0, other.0)) }
         fn shift_left(self, bits: u32) -> Self {
             Self(_mm256_sllv_epi64(self.0, _mm256_set1_epi64x(bits.into())))
         }

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, must_cast};
 
-use super::register::{Kernel, NIBBLE_ONES, Register, intrinsics};
+use super::register::{Kernel, NIBBLE_ONES, Register, intrinsics, operators};
 
 pub fn is_available() -> bool {
     super::avx2::is_available()
@@ -29,6 +29,14 @@ fn with_instructions<T>(job: impl FnOnce() -> T) -> T {
 #[repr(transparent)]
 struct Zmm(__m512i);
 
+operators! { Zmm:
+    BitAnd::bitand = _mm512_and_si512,
+    BitOr::bitor = _mm512_or_si512,
+    BitXor::bitxor = _mm512_xor_si512,
+    Add::add = _mm512_add_epi64,
+    Sub::sub = _mm512_sub_epi64,
+}
+
 // Truth tables of the three inputs of `ternarylogic`.
 const A: i32 = 0xf0;
 const B: i32 = 0xcc;
@@ -39,13 +47,7 @@ impl Register for Zmm {
 
     intrinsics! {
         fn enter<T>(job: impl FnOnce() -> T) -> T { with_instructions(job) }
-        fn and(self, other: Self) -> Self { Self(_mm512_and_si512(self.0, other.0)) }
-        fn without(self, other: Self) -> Self { Self(_mm512_andnot_si512(other.0, self.0)) }
-        fn or(self, other: Self) -> Self { Self(_mm512_or_si512(self.0, other.0)) }
-        fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
-        fn add(self, other: Self) -> Self { Self(_mm512_add_epi64(self.0, other.0)) }
-        fn sub(self, other: Self) -> Self { Self(_mm512_sub_epi64(self.0, other.0)) }
-        fn times(self, other: Self) -> Self { Self(_mm512_mul_epu32(self.0, other.0)) }
+        fn multiply(self, other: Self) -> Self { Self(_mm512_mul_epu32(self.0, other.0)) }
         fn shift_left(self, bits: u32) -> Self {
             Self(_mm512_sllv_epi64(self.0, _mm512_set1_epi64(bits.into())))
         }
@@ -62,10 +64,10 @@ impl Register for Zmm {
         fn falls(self, b: Self, c: Self) -> Self {
             Self(_mm512_ternarylogic_epi64::<{ A & !B | B & !C }>(self.0, b.0, c.0))
         }
-        fn full_add(self, b: Self, c: Self) -> (Self, Self) {
+        fn add_bits(&mut self, b: Self, c: Self) -> Self {
             // Taking the carry from the sum lets each instruction overwrite a dead input.
-            let sum = Self(_mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0));
-            (sum, Self(_mm512_ternarylogic_epi64::<{ A & B | (A ^ B) & !C }>(b.0, c.0, sum.0)))
+            *self = Self(_mm512_ternarylogic_epi64::<{ A ^ B ^ C }>(self.0, b.0, c.0));
+            Self(_mm512_ternarylogic_epi64::<{ A & B | (A ^ B) & !C }>(b.0, c.0, self.0))
         }
     }
 }

@@ -10,13 +10,14 @@ use crate::work::{Error, Result};
 #[derive(Clone, Copy, Debug)]
 pub struct Backend(Kind);
 
+/// Its number is its place in [`Backend::NAMES`].
 #[derive(Clone, Copy, Debug)]
 enum Kind {
     #[cfg(target_arch = "x86_64")]
-    Avx512,
+    Avx512 = 0,
     #[cfg(target_arch = "x86_64")]
-    Avx2,
-    Portable,
+    Avx2 = 1,
+    Portable = 2,
 }
 
 impl Backend {
@@ -40,13 +41,7 @@ impl Backend {
     }
 
     pub fn name(self) -> &'static str {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => "avx512",
-            #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => "avx2",
-            Kind::Portable => "portable",
-        }
+        Self::NAMES[self.0 as usize]
     }
 
     /// Whether this back end stands for a processor that has AVX2.

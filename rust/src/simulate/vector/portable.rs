@@ -5,13 +5,13 @@
 
 use wide::u64x2;
 
-use super::register::{Kernel, Register};
+use super::register::{Kernel, Pair, Register};
 
 /// Half a word, on any processor.
-pub type HalfRegister = [u64x2; 2];
+pub type HalfRegister = Pair<u64x2>;
 
 pub fn run<K: Kernel>(kernel: K) -> K::Output {
-    kernel.run::<[HalfRegister; 2]>()
+    kernel.run::<Pair<HalfRegister>>()
 }
 
 impl Register for u64x2 {
@@ -34,37 +34,7 @@ impl Register for u64x2 {
     }
 
     #[inline(always)]
-    fn and(self, other: Self) -> Self {
-        self & other
-    }
-
-    #[inline(always)]
-    fn without(self, other: Self) -> Self {
-        self & !other
-    }
-
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        self | other
-    }
-
-    #[inline(always)]
-    fn xor(self, other: Self) -> Self {
-        self ^ other
-    }
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        self + other
-    }
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self - other
-    }
-
-    #[inline(always)]
-    fn times(self, other: Self) -> Self {
+    fn multiply(self, other: Self) -> Self {
         let low = Self::splat(u32::MAX.into());
         (self & low) * (other & low)
     }

@@ -1,9 +1,22 @@
 //! The operations that a back end supplies.
 
-use bytemuck::Pod;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
+
+use bytemuck::{Pod, Zeroable, must_cast};
+
+use super::word::{LANES, Word};
+use crate::bits::ones;
 
 /// A machine register of 64-bit lanes, or several that act as one.
-pub trait Register: Pod {
+pub trait Register:
+    Pod
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Not<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+{
     /// The machine register that this is made of.
     type Part: Register;
 
@@ -11,17 +24,11 @@ pub trait Register: Pod {
     /// this register's instructions. Each phase of the kernel does so, to have all registers.
     fn enter<T>(job: impl FnOnce() -> T) -> T;
 
-    fn and(self, other: Self) -> Self;
-    /// The bits of `self` that `other` lacks.
-    fn without(self, other: Self) -> Self;
-    fn or(self, other: Self) -> Self;
-    fn xor(self, other: Self) -> Self;
-    fn add(self, other: Self) -> Self;
-    fn sub(self, other: Self) -> Self;
     /// Lane by lane, the product of the low 32 bits.
-    fn times(self, other: Self) -> Self;
+    fn multiply(self, other: Self) -> Self;
     fn shift_left(self, bits: u32) -> Self;
     fn shift_right(self, bits: u32) -> Self;
+    /// The number of set bits, lane by lane.
     fn count_ones(self) -> Self;
     /// Bit i tells whether lane i has any bit set.
     fn nonzero_lanes(self) -> u32;
@@ -38,16 +45,46 @@ pub trait Register: Pod {
         self.nonzero_lanes() != 0
     }
 
+    /// Where a set bit is followed by a clear one, from `self` to `b` or from `b` to `c`.
     #[inline(always)]
     fn falls(self, b: Self, c: Self) -> Self {
-        self.or(b).xor(b.and(c))
+        (self | b) ^ (b & c)
     }
 
-    /// The sum and the carry of three bits.
+    /// Adds two bits to each bit of `self`, and returns the carries.
     #[inline(always)]
-    fn full_add(self, b: Self, c: Self) -> (Self, Self) {
-        let partial = self.xor(b);
-        (partial.xor(c), self.and(b).or(partial.and(c)))
+    fn add_bits(&mut self, b: Self, c: Self) -> Self {
+        let (both, partial) = (*self & b, *self ^ b);
+        *self = partial ^ c;
+        both | partial & c
+    }
+
+    #[inline(always)]
+    fn splat(lane: u64) -> Self {
+        Word([lane; LANES]).parts()[0]
+    }
+
+    /// The reverse of [`Word::load`].
+    #[inline(always)]
+    fn word(self) -> Word {
+        must_cast(self)
+    }
+
+    /// Lane by lane, the product of the low 32 bits with `factor`.
+    #[inline(always)]
+    fn times(self, factor: u32) -> Self {
+        // Unpinned, the compiler forgets inside a loop that the factor has only 32 bits.
+        self.multiply(Self::splat(factor.into()).pinned())
+    }
+
+    /// Calls `visit` with each replica whose bit is set. Meant for sparse words.
+    #[inline(always)]
+    fn for_each_replica(word: &Word, mut visit: impl FnMut(usize)) {
+        for lane in ones(word.load::<Self>().nonzero_lanes().into()).map(|lane| lane % LANES) {
+            for bit in ones(word.0[lane]) {
+                visit(64 * lane + bit);
+            }
+        }
     }
 }
 
@@ -70,17 +107,35 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// Two registers act as one of twice the width.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Pair<R>([R; 2]);
+
 macro_rules! halfwise {
-    ($($name:ident)*) => {$(
-        #[inline(always)]
-        fn $name(self, other: Self) -> Self {
-            [self[0].$name(other[0]), self[1].$name(other[1])]
+    ($($trait:ident::$method:ident),*) => {$(
+        impl<R: Register> $trait for Pair<R> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self([self.0[0].$method(other.0[0]), self.0[1].$method(other.0[1])])
+            }
         }
     )*};
 }
+halfwise!(BitAnd::bitand, BitOr::bitor, BitXor::bitxor, Add::add, Sub::sub);
 
-/// Two registers act as one of twice the width.
-impl<R: Register> Register for [R; 2] {
+impl<R: Register> Not for Pair<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self([!self.0[0], !self.0[1]])
+    }
+}
+
+impl<R: Register> Register for Pair<R> {
     type Part = R::Part;
 
     #[inline(always)]
@@ -88,36 +143,39 @@ impl<R: Register> Register for [R; 2] {
         R::enter(job)
     }
 
-    halfwise!(and without or xor add sub times);
+    #[inline(always)]
+    fn multiply(self, other: Self) -> Self {
+        Self([self.0[0].multiply(other.0[0]), self.0[1].multiply(other.0[1])])
+    }
 
     #[inline(always)]
     fn shift_left(self, bits: u32) -> Self {
-        [self[0].shift_left(bits), self[1].shift_left(bits)]
+        Self([self.0[0].shift_left(bits), self.0[1].shift_left(bits)])
     }
 
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
-        [self[0].shift_right(bits), self[1].shift_right(bits)]
+        Self([self.0[0].shift_right(bits), self.0[1].shift_right(bits)])
     }
 
     #[inline(always)]
     fn pinned(self) -> Self {
-        [self[0].pinned(), self[1].pinned()]
+        Self([self.0[0].pinned(), self.0[1].pinned()])
     }
 
     #[inline(always)]
     fn count_ones(self) -> Self {
-        [self[0].count_ones(), self[1].count_ones()]
+        Self([self.0[0].count_ones(), self.0[1].count_ones()])
     }
 
     #[inline(always)]
     fn nonzero_lanes(self) -> u32 {
-        self[0].nonzero_lanes() | self[1].nonzero_lanes() << (size_of::<R>() / size_of::<u64>())
+        self.0[0].nonzero_lanes() | self.0[1].nonzero_lanes() << (size_of::<R>() / size_of::<u64>())
     }
 
     #[inline(always)]
     fn any(self) -> bool {
-        self[0].or(self[1]).any()
+        (self.0[0] | self.0[1]).any()
     }
 }
 
@@ -134,8 +192,29 @@ macro_rules! intrinsics {
         }
     )*};
 }
+
+/// Gives an x86 register its operators, each of which is one intrinsic.
 #[cfg(target_arch = "x86_64")]
-pub(super) use intrinsics;
+macro_rules! operators {
+    ($register:ident: $($trait:ident::$method:ident = $intrinsic:ident,)*) => {
+        $(impl std::ops::$trait for $register {
+            type Output = Self;
+
+            intrinsics! { fn $method(self, other: Self) -> Self { Self($intrinsic(self.0, other.0)) } }
+        })*
+
+        impl std::ops::Not for $register {
+            type Output = Self;
+
+            #[inline(always)]
+            fn not(self) -> Self {
+                self ^ Self::splat(!0)
+            }
+        }
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use {intrinsics, operators};
 
 /// The number of set bits in each value of four bits, for counting by table look-up.
 #[cfg(target_arch = "x86_64")]

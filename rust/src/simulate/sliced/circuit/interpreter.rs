@@ -89,11 +89,11 @@ impl Interpretation<'_> {
                     }
                     let other = at(step.other);
                     latest = match step.operation {
-                        Operation::And => latest.and(*other),
-                        Operation::Or => latest.or(*other),
-                        Operation::Xor => latest.xor(*other),
-                        Operation::AndNot if step.is_swapped => latest.without(*other),
-                        Operation::AndNot => (*other).without(latest),
+                        Operation::And => latest & *other,
+                        Operation::Or => latest | *other,
+                        Operation::Xor => latest ^ *other,
+                        Operation::AndNot if step.is_swapped => latest & !*other,
+                        Operation::AndNot => *other & !latest,
                         Operation::Copy => latest,
                     };
                     if let Some(place) = step.store {

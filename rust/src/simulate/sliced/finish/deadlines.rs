@@ -13,7 +13,7 @@ use crate::simulate::sliced::order::ties::Ties;
 use crate::simulate::sliced::order::times::Times;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::tally::adders::increment;
-use crate::simulate::vector::{LANES, Register, Vector, Word, vectorised};
+use crate::simulate::vector::{LANES, Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
 pub struct Deadlines {
@@ -137,9 +137,9 @@ impl Deadlines {
 
         let deadlines = self.made.len() / moves;
         for (deadline, made) in self.made[mv * deadlines..][..deadlines].iter_mut().enumerate() {
-            let mut total: Vector<R> = made.load();
+            let mut total: R = made.load();
             for before in verdicts.before(sites, deadline) {
-                total = total + before.load().count_ones();
+                total = total + before.load::<R>().count_ones();
             }
             *made = total.word();
         }

@@ -7,7 +7,7 @@ use crate::simulate::sliced::geometry::orientation::OUTER;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::sliced::split::Split::Whole;
 use crate::simulate::tally::adders::TILE_SITES;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 const HAPPENED: usize = 1;
@@ -99,9 +99,9 @@ impl Sites {
 /// For each batch, the bits that are set in the first of the `width` words of each site's cell.
 #[inline(always)]
 pub fn count<R: Register>(plan: &Plan, words: &[Word], width: usize) -> Word {
-    let mut total = Vector::<R>::zero();
+    let mut total = R::zeroed();
     for cell in plan.layout.site_cells(0..plan.layout.layers()) {
-        total = total + words[cell * width].load().count_ones();
+        total = total + words[cell * width].load::<R>().count_ones();
     }
     total.word()
 }

@@ -115,7 +115,8 @@ impl Verdicts {
         let width = self.width();
         for (site, masks) in self.masks.chunks_mut(width).take(sites).enumerate() {
             let ([others, _], verdicts) = masks.split_last_mut().expect("a site has a last mask");
-            others.for_each_replica::<R>(
+            R::for_each_replica(
+                others,
                 #[inline(always)]
                 |replica| {
                     let (late, lane, bit) =

@@ -76,7 +76,8 @@ impl Ties<'_> {
         mut set: impl FnMut(usize, usize, usize, bool),
     ) {
         let Plan { layout, rivalry, .. } = self.plan;
-        crowded.for_each_replica::<R>(
+        R::for_each_replica(
+            crowded,
             #[inline(always)]
             |replica| {
                 let own = self.own_late_digits(clock, replica);

@@ -11,7 +11,7 @@
 use crate::simulate::random::{Generator, LateDigits};
 use crate::simulate::sliced::obstacle::GREATEST_RATE;
 use crate::simulate::sliced::plan::Plan;
-use crate::simulate::vector::{Register, Vector, Word, vectorised};
+use crate::simulate::vector::{Register, Word, vectorised};
 
 /// Compiles `$body` for each common number of digits, so that the loops over them are unrolled.
 macro_rules! with_digits {
@@ -120,21 +120,21 @@ fn draw_earliest<R: Register>(
     let (alone, beaten) = candidates.split_first_mut().expect("a rule with rates has room");
     let (beaten, mut drawn) = (&mut beaten[..rate], [Word::default(); GREATEST_RATE]);
     beaten.fill(Word::default());
-    let mut higher = Vector::zero();
+    let mut higher = R::zeroed();
     for word in time[1..].iter_mut().rev() {
         // The earliest has a 1 only if all that are not yet beaten have.
-        let mut digit = !Vector::zero();
+        let mut digit = !R::zeroed();
         for (drawn, beaten) in drawn.iter_mut().zip(&*beaten) {
             let own = generator.draw() | beaten.load();
             (*drawn, digit) = (own.word(), digit & own);
         }
         for (drawn, beaten) in drawn.iter().zip(&mut *beaten) {
-            *beaten = (beaten.load() | drawn.load() & !digit).word();
+            *beaten = (beaten.load::<R>() | drawn.load::<R>() & !digit).word();
         }
         (*word, higher) = ((digit ^ higher).word(), digit);
     }
     time[0] = (generator.draw() ^ higher).word();
-    let mut level = Exceptions::<R>::new(!Vector::zero());
+    let mut level = Exceptions::<R>::new(!R::zeroed());
     for beaten in beaten {
         level.take(beaten.load());
     }
@@ -143,18 +143,18 @@ fn draw_earliest<R: Register>(
 
 /// The replicas in which none of some words has a 0, and those in which at most one has.
 pub struct Exceptions<R: Register> {
-    pub none: Vector<R>,
-    pub at_most_one: Vector<R>,
+    pub none: R,
+    pub at_most_one: R,
 }
 
 impl<R: Register> Exceptions<R> {
     #[inline(always)]
-    pub fn new(first: Vector<R>) -> Self {
-        Self { none: first, at_most_one: !Vector::zero() }
+    pub fn new(first: R) -> Self {
+        Self { none: first, at_most_one: !R::zeroed() }
     }
 
     #[inline(always)]
-    pub fn take(&mut self, word: Vector<R>) {
+    pub fn take(&mut self, word: R) {
         (self.none, self.at_most_one) = (self.none & word, self.none | self.at_most_one & word);
     }
 }
@@ -176,9 +176,9 @@ pub fn compare<R: Register, const N: usize>(
         written_out!(second.len() - 1, [0 1 2 3 4 5 6 7 8 9 10 11], |place| {
             let digit = load(&second[1 + place]).pinned();
             for ((earlier, differs), first) in so_far.iter_mut().zip(firsts) {
-                let difference = load(&first[1 + place]).xor(digit);
-                *earlier = digit.xor(earlier.without(difference)).pinned();
-                *differs = differs.or(difference).pinned();
+                let difference = load(&first[1 + place]) ^ digit;
+                *earlier = (digit ^ *earlier & !difference).pinned();
+                *differs = (*differs | difference).pinned();
             }
         });
         for (pair, (earlier, differs)) in so_far.into_iter().enumerate() {

@@ -7,7 +7,7 @@ use super::shrinking::Verdicts;
 use crate::lattice::AXES;
 use crate::simulate::replicas::{Configuration, Look};
 use crate::simulate::tally::counts::{add, lengthen};
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 /// What [`census`] counts, in order.
@@ -64,9 +64,9 @@ pub fn count_verdict(
 #[inline(always)]
 pub fn count_verdicts<R: Register>(sites: &[Word], verdicts: Verdicts, rows: &mut Vec<Word>) {
     for replicas in [verdicts.less, verdicts.greater] {
-        let (replicas, mut occupied) = (replicas.load::<R>(), Vector::zero());
+        let (replicas, mut occupied) = (replicas.load::<R>(), R::zeroed());
         for site in sites {
-            occupied = occupied + (site.load() & replicas).count_ones();
+            occupied = occupied + (replicas & site.load()).count_ones();
         }
         rows.extend([replicas.count_ones().word(), occupied.word()]);
     }

@@ -59,8 +59,7 @@ impl Shrinking {
     ) -> Result<Verdicts> {
         lengthen(&mut self.0, cells(lattice))?;
         // Diagonal neighbours wrap in two ways just if the nearest ones of the other kind do not wrap.
-        let flip =
-            cast_slice(&[if of_empty != is_diagonal { Word::ONES } else { Word::default() }])[0];
+        let flip = if of_empty != is_diagonal { !0 } else { 0 };
         let (mut found, parts) = ([Word::default(); 3], size_of::<R>() / size_of::<R::Part>());
         // One machine register at a time, so that the torus takes less of the cache.
         for part in 0..parts {
@@ -120,9 +119,9 @@ struct Torus<'a, P> {
 
 impl<P: Register> Torus<'_, P> {
     #[inline(always)]
-    fn read<'a>(&mut self, sites: impl Iterator<Item = &'a P>, flip: P) {
+    fn read<'a>(&mut self, sites: impl Iterator<Item = &'a P>, flip: u64) {
         for (cell, site) in self.rows.iter_mut().zip(sites) {
-            *cell = site.xor(flip);
+            *cell = *site ^ P::splat(flip);
         }
     }
 
@@ -161,8 +160,8 @@ impl<P: Register> Torus<'_, P> {
                     let south = *cell;
                     *cell = match IS_TRIANGULAR {
                         // The majority of a triangle.
-                        true => here.and(west.or(southwest)).or(west.and(southwest)),
-                        false => here.and(west.or(south)).or(west.and(southwest).and(south)),
+                        true => here & (west | southwest) | west & southwest,
+                        false => here & (west | south) | west & southwest & south,
                     };
                     (west, southwest) = (here, south);
                 }
@@ -172,8 +171,7 @@ impl<P: Register> Torus<'_, P> {
 
     #[inline(always)]
     fn ends<const IS_TRIANGULAR: bool>(&self, sites: usize) -> [P; 3] {
-        let (width, ones): (_, P) = (self.width, cast_slice(&[Word::ONES])[0]);
-        let (mut some, mut all) = (P::zeroed(), ones);
+        let (width, mut some, mut all) = (self.width, P::zeroed(), P::splat(!0));
         let mut corners = <[P; 4]>::zeroed();
         for start in (0..sites).step_by(width) {
             let (below, row) = self.rows[start..][..2 * width].split_at(width);
@@ -183,20 +181,17 @@ impl<P: Register> Torus<'_, P> {
                 // lattice holes join along both diagonals, and clusters along neither.
                 let (rising, falling) =
                     if IS_TRIANGULAR { (southwest, here) } else { (west, south) };
-                let of_clusters =
-                    [here.without(west.or(south).or(rising)), west.without(here.or(southwest))];
-                let of_holes = [
-                    west.and(south).and(southwest).without(here),
-                    here.and(southwest).and(falling).without(west),
-                ];
+                let of_clusters = [here & !(west | south | rising), west & !(here | southwest)];
+                let of_holes =
+                    [west & south & southwest & !here, here & southwest & falling & !west];
                 let found = [of_clusters[0], of_clusters[1], of_holes[0], of_holes[1]];
                 for (corners, found) in corners.iter_mut().zip(found) {
-                    *corners = corners.or(found);
+                    *corners = *corners | found;
                 }
-                (some, all, west, southwest) = (some.or(here), all.and(here), here, south);
+                (some, all, west, southwest) = (some | here, all & here, here, south);
             }
         }
-        let undecided = corners[0].and(corners[1]).or(corners[2].and(corners[3]));
-        [ones.without(some), all, undecided]
+        let undecided = corners[0] & corners[1] | corners[2] & corners[3];
+        [!some, all, undecided]
     }
 }
