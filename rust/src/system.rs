@@ -16,11 +16,6 @@ impl System {
         self.moves.iter().all(Move::is_blocking)
     }
 
-    /// Whether this is a rule of hard particles.
-    pub fn is_hard(&self) -> bool {
-        self.moves.iter().all(Move::is_hard)
-    }
-
     pub fn is_reversible(&self) -> bool {
         self.moves.iter().any(Move::is_reversible)
     }

@@ -39,10 +39,6 @@ struct Set {
 }
 
 impl Edges {
-    pub fn of_all_moves(system: &System) -> Vec<Self> {
-        system.moves.iter().map(|mv| Self::new(system, mv)).collect()
-    }
-
     pub fn new(system: &System, mv: &Move) -> Self {
         let (lattice, positions) =
             (&system.lattice, system.positions(mv).map(|at| 1u64 << at).sum());

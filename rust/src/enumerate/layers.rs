@@ -121,7 +121,8 @@ impl<'a> Walker<'a> {
     fn new(system: &System, scale: &BigUint, watch: &'a Watch) -> Self {
         let (sites, starts) = (system.lattice.sites(), Starts::new(system));
         let bucket_shift = sites - BUCKET_SITES.min(sites.div_ceil(2));
-        let (moves, mut steps) = (Edges::of_all_moves(system), Vec::new());
+        let moves = Vec::from_iter(system.moves.iter().map(|mv| Edges::new(system, mv)));
+        let mut steps = Vec::new();
         for (mv, edges) in moves.iter().enumerate() {
             let mut groups = FxHashMap::<u64, u64>::default();
             for position in ones(edges.positions) {

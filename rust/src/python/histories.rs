@@ -4,10 +4,11 @@ use num_bigint::BigUint;
 use pyo3::prelude::*;
 
 use super::interrupt::interruptible;
+use super::system::read_start;
 use crate::histories::{
     self, Arrow, Chain, Comparisons, End, Event, Polynomial, Precision, Reading, Site,
 };
-use crate::initial::{Probability, Start};
+use crate::initial::Probability;
 use crate::work::Watch;
 
 /// Less work than this is over before a thread has started.
@@ -230,13 +231,8 @@ fn operator(
     most_work: usize,
 ) -> PyResult<Option<Operator>> {
     let site = |(symbol, events): (char, Vec<WrittenEvent>)| {
-        let start = match symbol {
-            '0' => Start::Empty,
-            '1' => Start::Occupied,
-            _ => Start::Drawn,
-        };
         let event = |(label, rate, fill, blocked_by)| Event { label, rate, fill, blocked_by };
-        Site { start, events: events.into_iter().map(event).collect() }
+        Site { start: read_start(symbol), events: events.into_iter().map(event).collect() }
     };
     let sites = starts.chars().zip(events).map(site).collect();
     let chain = Chain::new(sites, Probability { numerator: p.0, denominator: p.1 }, is_timed);

@@ -18,7 +18,7 @@ pub fn read_system(system: &Bound<'_, PyAny>) -> PyResult<System> {
 }
 
 /// The images of a `kcsim.Model`, in its sorted order, with its whole rates.
-pub fn read_moves(model: &Bound<'_, PyAny>) -> PyResult<Vec<Move>> {
+fn read_moves(model: &Bound<'_, PyAny>) -> PyResult<Vec<Move>> {
     #[derive(FromPyObject)]
     struct WholeMove {
         weights: Vec<(Vec<isize>, usize)>,
@@ -49,20 +49,23 @@ pub fn read_moves(model: &Bound<'_, PyAny>) -> PyResult<Vec<Move>> {
 }
 
 /// The initial state of a `kcsim.Model`.
-pub fn read_initial(model: &Bound<'_, PyAny>) -> PyResult<InitialState> {
+fn read_initial(model: &Bound<'_, PyAny>) -> PyResult<InitialState> {
     let (numerator, denominator) =
         model.getattr("p")?.call_method0("as_integer_ratio")?.extract()?;
     let initial = model.getattr("initial")?;
-    let start = |symbol| match symbol {
-        '0' => Start::Empty,
-        '1' => Start::Occupied,
-        _ => Start::Drawn,
-    };
     Ok(InitialState {
         p: Probability { numerator, denominator },
         cell: initial.getattr("cell")?.extract()?,
-        pattern: initial.getattr("symbols")?.extract::<String>()?.chars().map(start).collect(),
+        pattern: initial.getattr("symbols")?.extract::<String>()?.chars().map(read_start).collect(),
     })
+}
+
+pub fn read_start(symbol: char) -> Start {
+    match symbol {
+        '0' => Start::Empty,
+        '1' => Start::Occupied,
+        _ => Start::Drawn,
+    }
 }
 
 fn read_lattice(lattice: &Bound<'_, PyAny>) -> PyResult<Lattice> {

@@ -103,18 +103,17 @@ impl Board {
             self.changed.read_bytes(&self.flags, self.cells.rows(shape), CHANGED.ilog2());
             self.flags.iter_mut().for_each(|flags| *flags &= !CHANGED);
         }
-        self.show_as_read((index, is_end), wants_sites, observer, watch)
+        self.show_as_read((index, is_end), observer, watch)
     }
 
     /// The same once `sites` and `changed` are up to date, as far as the observer wants them.
     pub fn show_as_read(
         &self,
         (index, is_end): (usize, bool),
-        wants_sites: bool,
         observer: &mut dyn Observer,
         watch: &Watch,
     ) -> Result<()> {
-        let Self { occupied, unchanged, .. } = *self;
+        let (&Self { occupied, unchanged, .. }, wants_sites) = (self, observer.wants_sites());
         let (made, desorbed) = self.made.split_at(self.moves);
         let sites = (wants_sites || is_end).then_some(&self.sites);
         let lately = wants_sites.then_some(&self.changed);

@@ -9,7 +9,7 @@ use crate::work::{Result, Watch, filled_watching};
 #[derive(Clone, Copy)]
 pub struct Cells {
     pub lattice: Lattice,
-    margins: [usize; AXES],
+    pub margins: [usize; AXES],
     padded: Lattice,
 }
 
@@ -26,10 +26,6 @@ impl Cells {
 
     pub fn count(&self) -> usize {
         self.padded.sites()
-    }
-
-    pub fn margins(&self) -> [usize; AXES] {
-        self.margins
     }
 
     /// The cells from that of the first site to that of the last.

@@ -3,7 +3,7 @@
 //! The level is where the rates of the place's move begin in the table, plus the index that its
 //! counts give, plus the table's whole length for each obstacle.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The list of a place that has an obstacle, or a rate of 0.
 pub const NO_LIST: u32 = u32::MAX;
@@ -32,10 +32,8 @@ impl RateTable {
                         rates.len() as u32 - 1
                     }),
                 }));
-                let mut distinct = lists[first..].to_vec();
-                distinct.sort_unstable();
-                distinct.dedup();
-                distinct.retain(|&list| list != NO_LIST);
+                let mut distinct = FxHashSet::from_iter(lists[first..].iter().copied());
+                distinct.remove(&NO_LIST);
                 (first as u32, distinct)
             });
             first_levels.push(*first);

@@ -8,6 +8,7 @@ use super::shapes::{Cuboid, Particle, sum_over_pairs};
 use super::spans::{Bands, LINE};
 use crate::initial::Probability;
 use crate::lattice::{AXES, Lattice};
+use crate::rule::Move;
 use crate::simulate::replicas::Configuration;
 use crate::system::System;
 
@@ -113,7 +114,7 @@ impl Plan {
 pub fn obstacle(system: &System) -> Option<String> {
     if !system.is_blocking() {
         return Some("a move needs, clears or counts sites, or desorbs".into());
-    } else if !system.is_hard() {
+    } else if !system.moves.iter().all(Move::is_hard) {
         return Some("a move is blocked by a set of several sites".into());
     }
     let plan = Plan::new(system, LONG);

@@ -11,7 +11,7 @@ use super::order::comparisons::Comparisons;
 use super::order::times::Times;
 use super::plan::Plan;
 use super::settle::outcome::Outcome;
-use super::settle::sweeps::Given;
+use super::settle::sweeps::{Given, Sweeper};
 use super::start::Initial;
 use crate::simulate::engine::{Ending, Schedule};
 use crate::simulate::profile::{Phase, Stopwatch};
@@ -35,7 +35,7 @@ impl Sliced {
     /// Leaves out what does not grow with the lattice.
     pub fn workspace_bytes(&self) -> usize {
         let parts =
-            [Initial::bytes, ClockWindow::bytes, Comparisons::bytes, Outcome::bytes, Sites::bytes];
+            [Initial::bytes, ClockWindow::bytes, Comparisons::bytes, Sweeper::bytes, Sites::bytes];
         parts.iter().map(|bytes| bytes(&self.0)).sum()
     }
 

@@ -51,10 +51,6 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub fn new(quantities: usize) -> Self {
-        Self { moments: vec![Vec::new(); quantities], histogram: FxHashMap::default() }
-    }
-
     /// Adds one block's `counts` to the rows of a quantity.
     #[inline(always)]
     pub fn record(&mut self, quantity: usize, counts: &[Word], occupied: &Word) -> Result<()> {

@@ -194,7 +194,7 @@ impl Tally {
     }
 
     pub fn no_counts(&self) -> Counts {
-        Counts::new(self.quantities.len())
+        Counts { moments: vec![Vec::new(); self.quantities.len()], ..Counts::default() }
     }
 
     /// The most that one thread's counts take, leaving out what stays small.

@@ -140,12 +140,7 @@ impl Tries {
                     #[inline(always)]
                     || space.rows.show(board),
                 );
-                board.show_as_read(
-                    (course.look, is_end),
-                    observer.wants_sites(),
-                    observer,
-                    watch,
-                )?;
+                board.show_as_read((course.look, is_end), observer, watch)?;
                 if is_end {
                     return Ok(Reached { course, tries: tries + done as u64, is_done: true });
                 }

@@ -33,7 +33,7 @@ pub fn seconds_by_events(system: &System, until: Option<f64>) -> f64 {
 }
 
 fn pilot(system: &System, until: Option<f64>) -> Result<Work> {
-    let (mut small, reach) = (system.clone(), Wiring::cells(system).margins());
+    let (mut small, reach) = (system.clone(), Wiring::cells(system).margins);
     for (side, reach) in small.lattice.shape.iter_mut().zip(reach) {
         *side = (*side).min(SIDES[system.lattice.dimension - 1].max(2 * reach + 1));
     }

@@ -19,10 +19,6 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub fn bytes(plan: &Plan) -> usize {
-        Sweeper::bytes(plan)
-    }
-
     pub fn new(plan: &Plan, watch: &Watch) -> Result<Self> {
         let stale = std::array::from_fn(|_| vec![false; plan.layout.chunks]);
         Ok(Self { sweeper: Sweeper::new(plan, watch)?, stale, blind: BlindSweeps::default() })

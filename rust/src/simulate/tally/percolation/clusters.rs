@@ -247,13 +247,8 @@ impl Clusters {
 
     /// Whether a cluster has sites at both ends of `axis`.
     fn spans(&mut self, axis: usize) -> Result<bool> {
-        let Self {
-            lattice: Lattice { shape, .. },
-            ref segments,
-            ref mut runs,
-            ref mut at_first_end,
-            ..
-        } = *self;
+        let shape = self.lattice.shape;
+        let Self { segments, runs, at_first_end, .. } = self;
         let rows = segments.chunks(shape[0].div_ceil(64));
         let runs_at = |end: usize| {
             rows.clone().enumerate().flat_map(move |(number, row)| {

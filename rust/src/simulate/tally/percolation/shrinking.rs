@@ -17,7 +17,7 @@ use crate::lattice::Lattice;
 use crate::simulate::replicas::Configuration;
 use crate::simulate::tally::counts::lengthen;
 use crate::simulate::vector::{Backend, REPLICAS, Register, Word, vectorised};
-use crate::work::{Result, Watch};
+use crate::work::{Result, Watch, collected};
 
 /// Steps for each pass over memory. The rows that they work on stay in the first-level cache.
 const STEPS: usize = 8;
@@ -43,7 +43,7 @@ impl Shrinking {
     }
 
     pub fn bytes(lattice: &Lattice) -> usize {
-        cells(lattice) * size_of::<Word>()
+        cells(lattice) * (size_of::<Word>() + 1)
             + Configuration::bytes(lattice)
             + Clusters::bytes(lattice)
     }
@@ -79,8 +79,10 @@ impl Shrinking {
         let mut verdicts = Verdicts { less, greater };
         if undecided != Word::default() {
             let mut clusters = Clusters::new(*lattice, connection, backend);
+            let mut straggler = Configuration::empty(*lattice, watch)?;
             for replica in (0..REPLICAS).filter(|&replica| undecided.bit(replica)) {
-                let straggler = unsliced(sites, lattice, replica, watch)?;
+                let bytes = collected(sites.iter().map(|site| site.byte(replica / 8)))?;
+                straggler.read_sites(&bytes, replica as u32 % 8);
                 let word = match clusters.find(&straggler, watch)?.verdict(lattice) {
                     Ordering::Less => &mut verdicts.less,
                     Ordering::Equal => continue,
@@ -91,20 +93,6 @@ impl Shrinking {
         }
         Ok(verdicts)
     }
-}
-
-fn unsliced(
-    sites: &[Word],
-    lattice: &Lattice,
-    replica: usize,
-    watch: &Watch,
-) -> Result<Configuration> {
-    let mut configuration = Configuration::empty(*lattice, watch)?;
-    let stretches = sites.chunks(lattice.shape[0]).flat_map(|row| row.chunks(64));
-    for (word, sites) in configuration.words_mut().iter_mut().zip(stretches) {
-        *word = sites.iter().rfold(0, |word, site| word << 1 | u64::from(site.bit(replica)));
-    }
-    Ok(configuration)
 }
 
 fn cells(lattice: &Lattice) -> usize {
