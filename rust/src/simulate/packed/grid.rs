@@ -30,16 +30,17 @@ impl Divisor {
         Self { value, reciprocal: u64::MAX / value as u64 }
     }
 
+    /// The high half is the quotient, and the low half is a *fraction*: the remainder in units of
+    /// the reciprocal, plus at most one unit.
+    #[inline(always)]
+    pub fn wide_quotient(self, number: usize) -> u128 {
+        (number + 1) as u128 * u128::from(self.reciprocal)
+    }
+
     /// The quotient and the remainder.
     #[inline(always)]
     pub fn divide(self, number: usize) -> (usize, usize) {
-        let quotient = (((number + 1) as u128 * u128::from(self.reciprocal)) >> 64) as usize;
+        let quotient = (self.wide_quotient(number) >> 64) as usize;
         (quotient, number - quotient * self.value)
-    }
-
-    /// The remainder in units of the reciprocal, plus at most one unit.
-    #[inline(always)]
-    pub fn fraction(self, number: usize) -> u64 {
-        (number as u64 + 1).wrapping_mul(self.reciprocal)
     }
 }

@@ -68,7 +68,8 @@ pub struct Layout {
 /// A box of positions, in a form that [`Layout::sides`] tests without finding coordinates.
 #[derive(Clone, Copy, Default)]
 pub struct Region {
-    /// The first of its [`Divisor::fraction`]s along each axis, and how many there are.
+    /// The first of its fractions along each axis, and how many there are.
+    /// See [`Divisor::wide_quotient`].
     fractions: [(u64, u64); AXES],
 }
 
@@ -149,7 +150,7 @@ impl Layout {
     #[inline(always)]
     pub fn sides(&self, place: Place, region: &Region) -> [Side; AXES] {
         std::array::from_fn(|axis| {
-            let fraction = self.periods[axis].fraction(self.past_origin(place));
+            let fraction = self.periods[axis].wide_quotient(self.past_origin(place)) as u64;
             let (first, count) = region.fractions[axis];
             Side { is_before: fraction < first, is_inside: fraction.wrapping_sub(first) < count }
         })
