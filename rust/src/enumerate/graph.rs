@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::starts::ones;
+use crate::bits::ones;
 use crate::lattice::{Lattice, Offset};
 use crate::rule::{Counts, Move};
 use crate::system::System;
@@ -39,10 +39,6 @@ struct Set {
 }
 
 impl Edges {
-    pub fn of_all_moves(system: &System) -> Vec<Self> {
-        system.moves.iter().map(|mv| Self::new(system, mv)).collect()
-    }
-
     pub fn new(system: &System, mv: &Move) -> Self {
         let (lattice, positions) =
             (&system.lattice, system.positions(mv).map(|at| 1u64 << at).sum());

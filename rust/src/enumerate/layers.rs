@@ -12,8 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrivals::Arrivals;
 use super::graph::Edges;
-use super::starts::{Starts, ones};
+use super::starts::Starts;
 use super::weights::{Table, add_multiple, big, divide, limbs, multiply, width_for};
+use crate::bits::ones;
 use crate::system::System;
 use crate::work::{Result, Watch};
 
@@ -120,7 +121,8 @@ impl<'a> Walker<'a> {
     fn new(system: &System, scale: &BigUint, watch: &'a Watch) -> Self {
         let (sites, starts) = (system.lattice.sites(), Starts::new(system));
         let bucket_shift = sites - BUCKET_SITES.min(sites.div_ceil(2));
-        let (moves, mut steps) = (Edges::of_all_moves(system), Vec::new());
+        let moves = Vec::from_iter(system.moves.iter().map(|mv| Edges::new(system, mv)));
+        let mut steps = Vec::new();
         for (mv, edges) in moves.iter().enumerate() {
             let mut groups = FxHashMap::<u64, u64>::default();
             for position in ones(edges.positions) {

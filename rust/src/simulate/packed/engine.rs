@@ -1,5 +1,6 @@
 //! Runs one replica from its start to its end, in rounds of tries.
 
+use std::cell::LazyCell;
 use std::marker::PhantomData;
 
 use super::board::Board;
@@ -8,16 +9,14 @@ use super::grid::Place;
 use super::plan::{LONG, Plan};
 use super::planes::Planes;
 use super::pool::{Pool, Switch, Tried, retain};
-use crate::initial::InitialState;
+use crate::bits::ones;
 use crate::simulate::crew::{Crew, Follower};
-use crate::simulate::engine::Request;
+use crate::simulate::engine::{Request, Schedule};
 use crate::simulate::random::Generator as Lanes;
 use crate::simulate::replicas::random::{Dealer, Generator};
 use crate::simulate::replicas::waits::Waits;
-use crate::simulate::replicas::{
-    Configuration, Event, Look, Observer, Replica, ReplicaEngine, bits,
-};
-use crate::simulate::vector::{Backend, Kernel, LANES, Register, Word, vectorised};
+use crate::simulate::replicas::{Configuration, Event, Look, Observer, Replica, ReplicaEngine};
+use crate::simulate::vector::{Kernel, LANES, Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
 /// Tries are drawn in *rounds*, whose length grows between these. Only cells that come from memory
@@ -37,7 +36,7 @@ pub fn crew(request: &Request) -> Crew<Follower> {
 }
 
 pub(super) fn crew_with(request: &Request, long: usize, switch: Switch) -> Crew<Follower> {
-    let plan = Plan::new(request.system, long);
+    let plan = Plan::new(&request.system, long);
     match plan.bands {
         Some(_) => Crew::of(Packed::<Boxes>::new(request, plan, switch)),
         None => Crew::of(Packed::<Planes>::new(request, plan, switch)),
@@ -46,12 +45,8 @@ pub(super) fn crew_with(request: &Request, long: usize, switch: Switch) -> Crew<
 
 struct Packed<B> {
     plan: Plan,
-    initial: InitialState,
-    seed: u64,
-    times: Vec<f64>,
-    until: Option<f64>,
+    request: Request,
     waits: Waits,
-    backend: Backend,
     switch: Switch,
     board: PhantomData<fn() -> B>,
 }
@@ -70,17 +65,7 @@ struct Workspace<B> {
 
 impl<B> Packed<B> {
     fn new(request: &Request, plan: Plan, switch: Switch) -> Self {
-        Self {
-            plan,
-            initial: request.system.initial.clone(),
-            seed: request.seed,
-            times: request.schedule.times.iter().map(|time| time.value).collect(),
-            until: request.schedule.until.map(|time| time.value),
-            waits: Waits::default(),
-            backend: request.backend,
-            switch,
-            board: PhantomData,
-        }
+        Self { plan, request: request.clone(), waits: Waits::default(), switch, board: PhantomData }
     }
 }
 
@@ -93,14 +78,11 @@ impl<B: Board + 'static> ReplicaEngine for Packed<B> {
 
     fn workspace(&self, watch: &Watch) -> Result<Workspace<B>> {
         let plan = &self.plan;
-        let pools = plan.pools.iter().cloned().map(|(rate, planes)| {
-            let capacity = plan.list_capacity(&planes);
-            Pool::new(rate, planes, plan.grid(), capacity, watch)
-        });
+        let pool = |(rate, planes)| Pool::new(rate, planes, plan, watch);
         Ok(Workspace {
             board: B::new(plan, watch)?,
             landed: vec![0; plan.planes.len()],
-            pools: pools.collect::<Result<_>>()?,
+            pools: plan.pools.iter().cloned().map(pool).collect::<Result<_>>()?,
             rates: vec![0; plan.pools.len()],
             made: vec![0; plan.planes.len()],
             sites: Configuration::empty(plan.lattice, watch)?,
@@ -115,23 +97,21 @@ impl<B: Board + 'static> ReplicaEngine for Packed<B> {
         observer: &mut dyn Observer,
         watch: &Watch,
     ) -> Result<()> {
-        let mut dealer = Dealer::new(self.seed, "packed", replica.number);
+        let mut dealer = Dealer::new(self.request.seed, "packed", replica.number);
         let lanes: [_; LANES] = std::array::from_fn(|_| dealer.generator().0);
         let places = std::array::from_fn(|part| Word(lanes.map(|state| state[part])));
-        let others = Others { dealer: &mut dealer, dealt: None };
-        let (engine, start) = (self, replica.start);
-        let (now, looks, occupied_at_first) = (0.0, 0, 0);
-        self.backend.run(Run {
-            engine,
+        let mut deal = || Others { choices: dealer.generator(), clock: dealer.generator() };
+        self.request.backend.run(Run {
+            engine: self,
             space,
             observer,
             watch,
-            start,
+            start: replica.start,
             places,
-            others,
-            now,
-            looks,
-            occupied_at_first,
+            others: LazyCell::new(&mut deal),
+            now: 0.0,
+            looks: 0,
+            occupied_at_first: 0,
         })
     }
 }
@@ -145,7 +125,7 @@ struct Run<'a, B> {
     start: Option<&'a Configuration>,
     /// The state of the generators that draw the places of a pool.
     places: [Word; 4],
-    others: Others<'a>,
+    others: LazyCell<Others, &'a mut dyn FnMut() -> Others>,
     now: f64,
     /// How many looks the observer has had.
     looks: usize,
@@ -153,28 +133,11 @@ struct Run<'a, B> {
 }
 
 /// The last two generators. They take as long to deal as the first eight, and many runs use neither.
-struct Others<'a> {
-    dealer: &'a mut Dealer,
-    dealt: Option<[Generator; 2]>,
-}
-
-impl Others<'_> {
+struct Others {
     /// Draws the initial state, and the pool of each try.
-    #[inline(always)]
-    fn choices(&mut self) -> &mut Generator {
-        &mut self.both()[0]
-    }
-
+    choices: Generator,
     /// Draws the waits, and nothing else. So the order of landings depends on no time.
-    #[inline(always)]
-    fn clock(&mut self) -> &mut Generator {
-        &mut self.both()[1]
-    }
-
-    #[inline(always)]
-    fn both(&mut self) -> &mut [Generator; 2] {
-        self.dealt.get_or_insert_with(|| [self.dealer.generator(), self.dealer.generator()])
-    }
+    clock: Generator,
 }
 
 /// Of the places of all pools.
@@ -189,7 +152,7 @@ impl<B: Board> Kernel for Run<'_, B> {
     fn run<R: Register>(mut self) -> Result<()> {
         vectorised!(R, self.start())?;
         self.play::<R>()?;
-        while self.looks <= self.engine.times.len() {
+        while self.looks <= self.engine.request.schedule.times.len() {
             self.look()?;
         }
         Ok(())
@@ -199,7 +162,7 @@ impl<B: Board> Kernel for Run<'_, B> {
 impl<B: Board> Run<'_, B> {
     #[inline(always)]
     fn start(&mut self) -> Result<()> {
-        let Packed { plan, initial, .. } = self.engine;
+        let (plan, initial) = (&self.engine.plan, &self.engine.request.system.initial);
         let Workspace { board, landed, pools, sites, .. } = self.space;
         pools.iter_mut().for_each(Pool::restart);
         landed.fill(0);
@@ -207,16 +170,16 @@ impl<B: Board> Run<'_, B> {
         let start = match self.start {
             Some(start) => start,
             None if initial.is_empty() => return Ok(()),
-            None => sites.draw(initial, self.others.choices(), self.watch).map(|()| &*sites)?,
+            None => sites.draw(initial, &mut self.others.choices, self.watch).map(|()| &*sites)?,
         };
         self.occupied_at_first = start.count_occupied();
         let height = plan.lattice.shape[1];
         for (number, row) in start.rows().enumerate() {
             let (y, z) = (number % height, number / height);
             for (word, x) in row.iter().copied().zip((0..).step_by(64)) {
-                for bit in bits(word) {
+                for bit in ones(word) {
                     self.watch.check()?;
-                    board.occupy([x + bit as usize, y, z]);
+                    board.occupy([x + bit, y, z]);
                 }
             }
         }
@@ -225,12 +188,12 @@ impl<B: Board> Run<'_, B> {
 
     /// Goes on until the jam, or the time at which to stop.
     fn play<R: Register>(&mut self) -> Result<()> {
-        let Packed { times, until, .. } = self.engine;
+        let Schedule { times, until, .. } = &self.engine.request.schedule;
         let (mut random, wants_events) =
             (Lanes::<R>::new(&self.places), self.observer.wants_events());
         let mut pools = self.add_up_pools();
         let (all_places, mut before, mut told) = (pools.size, Tried::default(), Tried::default());
-        let most = if self.engine.plan.is_cached() { LONGEST_CACHED_ROUND } else { LONGEST_ROUND };
+        let most = if self.engine.plan.is_cached { LONGEST_CACHED_ROUND } else { LONGEST_ROUND };
         let mut longest = FIRST_ROUND;
         while pools.size > 0 {
             self.watch.check()?;
@@ -305,7 +268,7 @@ impl<B: Board> Run<'_, B> {
             return tries;
         }
         for place in places_in(&mut round[..words]) {
-            let drawn = self.others.choices().below_wide(total_rate);
+            let drawn = self.others.choices.below_wide(total_rate);
             let pool = &mut pools[rates.partition_point(|&rate| rate <= drawn)];
             (*place, pool.tries) = (pool.draw_one::<R, B>(random), pool.tries + 1);
         }
@@ -321,7 +284,7 @@ impl<B: Board> Run<'_, B> {
     fn land<R: Register>(&mut self, tries: usize, pool_size: u64) -> Result<()> {
         let Workspace { board, landed, round, .. } = &mut *self.space;
         let places = &mut places_in(round)[..tries];
-        if !self.engine.plan.is_cached() {
+        if !self.engine.plan.is_cached {
             let hopeful = vectorised!(R, retain(places, board.allows(1)));
             return vectorised!(R, land_from_afar(board, &places[..hopeful], landed, self.watch));
         }
@@ -337,12 +300,14 @@ impl<B: Board> Run<'_, B> {
     /// Returns whether it is still too early to stop.
     #[inline(always)]
     fn land_in_time(&mut self, tries: usize, total_rate: u128, wants_events: bool) -> Result<bool> {
-        let Packed { plan, waits, times, until, .. } = self.engine;
-        let (mean_wait, until) = (1.0 / total_rate as f64, until.unwrap_or(f64::INFINITY));
+        let Packed { plan, waits, request, .. } = self.engine;
+        let Schedule { times, until, .. } = &request.schedule;
+        let (mean_wait, until) =
+            (1.0 / total_rate as f64, until.map_or(f64::INFINITY, |time| time.value));
         for index in 0..tries {
             self.watch.check()?;
-            self.now += mean_wait * waits.draw(1, self.others.clock());
-            while times.get(self.looks).is_some_and(|&time| time < self.now) {
+            self.now += mean_wait * waits.draw(1, &mut self.others.clock);
+            while times.get(self.looks).is_some_and(|time| time.value < self.now) {
                 self.look()?;
             }
             if until < self.now {
@@ -354,12 +319,8 @@ impl<B: Board> Run<'_, B> {
                 let ((plane, [x, y, z]), [width, height, _]) =
                     (board.locate(place), plan.lattice.shape);
                 let (mv, position) = (plan.planes[plane].mv, (z * height + y) * width + x);
-                self.observer.event(Event {
-                    time: self.now,
-                    mv,
-                    position,
-                    is_desorption: false,
-                })?;
+                let event = Event { time: self.now, mv, position, is_desorption: false };
+                self.observer.event(event)?;
             }
             board.land(&[place], landed);
         }
@@ -369,10 +330,10 @@ impl<B: Board> Run<'_, B> {
     fn look(&mut self) -> Result<()> {
         let (Workspace { board, landed, made, sites, .. }, plan) =
             (&mut *self.space, &self.engine.plan);
-        let (index, is_end) = (self.looks, self.looks == self.engine.times.len());
+        let (index, is_end) = (self.looks, self.looks == self.engine.request.schedule.times.len());
         let shows_sites = is_end || self.observer.wants_sites();
         if shows_sites {
-            self.engine.backend.enter(
+            self.engine.request.backend.enter(
                 #[inline(always)]
                 || board.show(sites, self.watch),
             )?;

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::board::Board;
 use super::grid::{Grid, Place};
+use super::plan::Plan;
 use crate::simulate::random::Generator;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch, filled_watching};
 
 /// Places are sorted out in groups of so many.
@@ -34,6 +35,7 @@ pub struct Tried {
 ///
 /// At first it draws *blindly*, from all of those planes. Once too many tries fail, it lists the
 /// places that are still allowed, and draws from the list, which it weeds from time to time.
+#[derive(Default)]
 pub struct Pool {
     pub rate: u128,
     pub planes: Range<usize>,
@@ -51,25 +53,9 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(
-        rate: u128,
-        planes: Range<usize>,
-        grid: Grid,
-        capacity: usize,
-        watch: &Watch,
-    ) -> Result<Self> {
-        let list = filled_watching(0, capacity, watch)?;
-        Ok(Self {
-            rate,
-            planes,
-            size: 0,
-            grid,
-            is_listed: false,
-            list,
-            spare: Vec::new(),
-            tries: 0,
-            reviewed: Tried::default(),
-        })
+    pub fn new(rate: u128, planes: Range<usize>, plan: &Plan, watch: &Watch) -> Result<Self> {
+        let list = filled_watching(0, plan.list_capacity(&planes), watch)?;
+        Ok(Self { rate, planes, grid: plan.grid, list, ..Self::default() })
     }
 
     pub fn restart(&mut self) {
@@ -89,7 +75,7 @@ impl Pool {
         tries: &mut [Word],
         random: &mut Generator<R>,
     ) -> usize {
-        let (mut generator, mut all) = (*random, Vector::zero());
+        let (mut generator, mut all) = (*random, R::zeroed());
         if self.is_listed {
             let size = Bound::new(self.size as usize);
             for tries in tries.iter_mut() {
@@ -100,7 +86,7 @@ impl Pool {
         } else {
             let (grid, planes) = (&self.grid, self.planes.len());
             let (width, all_rows) = (Bound::new(grid.width), Bound::new(planes * grid.rows));
-            let first = Vector::splat((grid.origin + self.planes.start * grid.plane) as u64);
+            let first = R::splat((grid.origin + self.planes.start * grid.plane) as u64);
             let [rows, plane_step, column_step] =
                 [grid.rows, grid.plane, grid.column].map(|x| x as u32);
             for tries in tries.iter_mut() {
@@ -114,14 +100,14 @@ impl Pool {
                     (x.shift_right(32), plane.shift_right(32), row.shift_right(32));
                 let column = x.shift_right(B::PLACE_BITS);
                 let cell = first + plane.times(plane_step) + column.times(column_step) + row;
-                let bit = x & Vector::splat((1 << B::PLACE_BITS) - 1);
+                let bit = x & R::splat((1 << B::PLACE_BITS) - 1);
                 let marked = cell.shift_left(B::PLACE_BITS) | bit | rejected;
                 (*tries, all) = (marked.word(), all | marked);
             }
         }
         *random = generator;
         let mut tries: &mut [Place] = bytemuck::must_cast_slice_mut(tries);
-        if (all & Vector::splat(REJECTED)).any() {
+        if (all & R::splat(REJECTED)).any() {
             let kept = retain(tries, |place| place < REJECTED);
             tries = &mut tries[..kept];
         }
@@ -211,9 +197,9 @@ impl Bound {
 
     /// [`REJECTED`] in each lane where the product of the bound and the random bits must be.
     #[inline(always)]
-    fn rejection<R: Register>(&self, product: Vector<R>) -> Vector<R> {
-        let remainder = product & Vector::splat(u32::MAX.into());
-        (remainder - Vector::splat(self.least_remainder.into())) & Vector::splat(REJECTED)
+    fn rejection<R: Register>(&self, product: R) -> R {
+        let remainder = product & R::splat(u32::MAX.into());
+        (remainder - R::splat(self.least_remainder.into())) & R::splat(REJECTED)
     }
 }
 

@@ -10,11 +10,11 @@ use std::ops::Range;
 
 use wide::u8x16;
 
-use super::grid::{Grid, Place};
+use super::grid::{Divisor, Grid, Place};
 use super::layout::prefetch_all;
 use super::shapes::Particle;
+use crate::bits::ones;
 use crate::lattice::Lattice;
-use crate::simulate::replicas::bits;
 use crate::work::{Result, Watch, filled_watching};
 
 pub const PLACE_BITS: u32 = u8::BITS;
@@ -205,7 +205,7 @@ impl Spans {
                 let lengths = u8x16::from(ends).saturating_sub(starts.into());
                 later << 16 | u64::from(lengths.simd_eq(u8x16::ZERO).to_bitmask())
             });
-            for index in bits(!empty).map(|index| index as usize % SCANNED) {
+            for index in ones(!empty).map(|index| index % SCANNED) {
                 // How many lines a span has cannot be predicted, so the most are written.
                 let Some(room) = list[size..].first_chunk_mut::<MOST_LINES>() else {
                     return Ok(None);
@@ -233,24 +233,4 @@ fn change<const N: usize, const FETCH: bool>(bytes: &mut [u8], to: impl Fn(u8) -
         black_box(());
     }
     *bytes.last_chunk_mut().expect("there are N") = last;
-}
-
-/// Divides by multiplying. The reciprocal's rounding spoils no quotient of numbers below 2^32.
-#[derive(Clone, Copy)]
-struct Divisor {
-    value: usize,
-    reciprocal: u64,
-}
-
-impl Divisor {
-    fn new(value: usize) -> Self {
-        Self { value, reciprocal: u64::MAX / value as u64 }
-    }
-
-    /// The quotient and the remainder.
-    #[inline(always)]
-    fn divide(self, number: usize) -> (usize, usize) {
-        let quotient = (((number + 1) as u128 * u128::from(self.reciprocal)) >> 64) as usize;
-        (quotient, number - quotient * self.value)
-    }
 }

@@ -158,10 +158,6 @@ impl Configuration {
         random: &mut Generator,
         watch: &Watch,
     ) -> Result<()> {
-        if initial.is_empty() {
-            self.words.fill(0);
-            return Ok(());
-        }
         let ([length, height, _], [period, ..]) = (self.lattice.shape, initial.cell);
         for (row, words) in self.rows_mut().enumerate() {
             let (y, z) = (row % height % initial.cell[1], row / height % initial.cell[2]);
@@ -190,16 +186,6 @@ impl Configuration {
 #[inline(always)]
 pub fn inside(length: usize, first: usize) -> u64 {
     u64::MAX >> (64 - (length - first).min(64))
-}
-
-/// The numbers of the bits that are set, from the lowest.
-#[inline(always)]
-pub fn bits(mut word: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros());
-        word &= word.wrapping_sub(1);
-        lowest
-    })
 }
 
 #[cfg(test)]

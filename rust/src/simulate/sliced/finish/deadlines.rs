@@ -7,13 +7,13 @@
 use std::ops::Range;
 
 use super::verdicts::Verdicts;
-use crate::simulate::replicas::bits;
+use crate::bits::ones;
 use crate::simulate::sliced::order::clock_window::ClockWindow;
 use crate::simulate::sliced::order::ties::Ties;
 use crate::simulate::sliced::order::times::Times;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::tally::adders::increment;
-use crate::simulate::vector::{LANES, Register, Vector, Word, vectorised};
+use crate::simulate::vector::{LANES, Register, Word, vectorised};
 use crate::work::{Result, Watch};
 
 pub struct Deadlines {
@@ -137,19 +137,16 @@ impl Deadlines {
 
         let deadlines = self.made.len() / moves;
         for (deadline, made) in self.made[mv * deadlines..][..deadlines].iter_mut().enumerate() {
-            let mut total: Vector<R> = made.load();
+            let mut total: R = made.load();
             for before in verdicts.before(sites, deadline) {
-                total = total + before.load().count_ones();
+                total = total + before.load::<R>().count_ones();
             }
             *made = total.word();
         }
         for (deadline, digits) in self.filled.chunks_mut(Self::digits(plan)).enumerate() {
-            for digit in bits(plan.oriented.moves[mv].fill.len() as u64) {
+            for digit in ones(plan.oriented.moves[mv].fill.len() as u64) {
                 for before in verdicts.before(sites, deadline) {
-                    increment::<R>(
-                        digits.get_mut(digit as usize..).unwrap_or_default(),
-                        before.load(),
-                    );
+                    increment::<R>(digits.get_mut(digit..).unwrap_or_default(), before.load());
                 }
             }
         }

@@ -1,14 +1,13 @@
 //! Finds the occupied sites, and puts them in the order of the user's lattice.
 
-use crate::lattice::AXES;
+use crate::lattice::{AXES, opposite};
 use crate::simulate::sliced::circuit::builder::Bits;
 use crate::simulate::sliced::circuit::routine::{Routine, UNUSED};
 use crate::simulate::sliced::geometry::orientation::OUTER;
-use crate::simulate::sliced::geometry::rivals::opposite;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::sliced::split::Split::Whole;
 use crate::simulate::tally::adders::TILE_SITES;
-use crate::simulate::vector::{Register, Vector, Word};
+use crate::simulate::vector::{Register, Word};
 use crate::work::{Result, Watch};
 
 const HAPPENED: usize = 1;
@@ -41,7 +40,7 @@ impl Sites {
         let fill = Routine::new(strides, splits, plan.backend, |circuit| {
             for site in layout.step_sites() {
                 let filled = circuit.any((0..).zip(&oriented.moves), |circuit, (index, mv)| {
-                    let fill = mv.fill.iter().filter(|&&offset| oriented.spans(offset));
+                    let fill = mv.fill.iter().filter(|&&offset| layout.lattice.spans(offset));
                     let origins = fill.filter_map(|&offset| layout.locate(site, opposite(offset)));
                     circuit
                         .any(origins, |circuit, cell| circuit.load(HAPPENED, cell * moves + index))
@@ -100,9 +99,9 @@ impl Sites {
 /// For each batch, the bits that are set in the first of the `width` words of each site's cell.
 #[inline(always)]
 pub fn count<R: Register>(plan: &Plan, words: &[Word], width: usize) -> Word {
-    let mut total = Vector::<R>::zero();
+    let mut total = R::zeroed();
     for cell in plan.layout.site_cells(0..plan.layout.layers()) {
-        total = total + words[cell * width].load().count_ones();
+        total = total + words[cell * width].load::<R>().count_ones();
     }
     total.word()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::times::Exceptions;
 use super::wiring::{near, short, table};
+use crate::bits::ones;
 use crate::lattice::Lattice;
 use crate::simulate::sliced::plan::Plan;
 use crate::simulate::vector::{Register, Word};
@@ -68,10 +69,9 @@ impl TieWords {
         for (part, rivals) in own.as_flattened().chunks(64).enumerate() {
             // They are gathered first, since a branch for each could not be predicted.
             let is_tied = |&ties: &u32| u64::from(!self.differs[ties as usize].bit(replica));
-            let mut tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
-            while tied != 0 {
-                visit(64 * part + tied.trailing_zeros() as usize);
-                tied &= tied - 1;
+            let tied = rivals.iter().rev().fold(0, |bits, ties| bits << 1 | is_tied(ties));
+            for index in ones(tied) {
+                visit(64 * part + index);
             }
         }
     }
@@ -83,28 +83,9 @@ impl TieWords {
         &self,
         clocks: Range<usize>,
         step: usize,
-        visit: impl FnMut(usize, Exceptions<R>),
-    ) {
-        // With few rivals, a loop over them would cost more than their gates.
-        match self.couples {
-            1 => self.count_among(1, clocks, step, visit),
-            2 => self.count_among(2, clocks, step, visit),
-            3 => self.count_among(3, clocks, step, visit),
-            4 => self.count_among(4, clocks, step, visit),
-            5 => self.count_among(5, clocks, step, visit),
-            couples => self.count_among(couples, clocks, step, visit),
-        }
-    }
-
-    #[inline(always)]
-    fn count_among<R: Register>(
-        &self,
-        couples: usize,
-        clocks: Range<usize>,
-        step: usize,
         mut visit: impl FnMut(usize, Exceptions<R>),
     ) {
-        let all = &self.differs[..];
+        let (all, couples) = (&self.differs[..], self.couples);
         let differs = |word: u32| &all[word as usize];
         let rivals = &self.rivals[clocks.start * couples..clocks.end * couples];
         for (index, own) in rivals.chunks_exact(couples).step_by(step).enumerate() {

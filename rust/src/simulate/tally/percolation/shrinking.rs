@@ -17,7 +17,7 @@ use crate::lattice::Lattice;
 use crate::simulate::replicas::Configuration;
 use crate::simulate::tally::counts::lengthen;
 use crate::simulate::vector::{Backend, REPLICAS, Register, Word, vectorised};
-use crate::work::{Result, Watch};
+use crate::work::{Result, Watch, collected};
 
 /// Steps for each pass over memory. The rows that they work on stay in the first-level cache.
 const STEPS: usize = 8;
@@ -43,7 +43,7 @@ impl Shrinking {
     }
 
     pub fn bytes(lattice: &Lattice) -> usize {
-        cells(lattice) * size_of::<Word>()
+        cells(lattice) * (size_of::<Word>() + 1)
             + Configuration::bytes(lattice)
             + Clusters::bytes(lattice)
     }
@@ -59,8 +59,7 @@ impl Shrinking {
     ) -> Result<Verdicts> {
         lengthen(&mut self.0, cells(lattice))?;
         // Diagonal neighbours wrap in two ways just if the nearest ones of the other kind do not wrap.
-        let flip =
-            cast_slice(&[if of_empty != is_diagonal { Word::ONES } else { Word::default() }])[0];
+        let flip = if of_empty != is_diagonal { !0 } else { 0 };
         let (mut found, parts) = ([Word::default(); 3], size_of::<R>() / size_of::<R::Part>());
         // One machine register at a time, so that the torus takes less of the cache.
         for part in 0..parts {
@@ -80,8 +79,10 @@ impl Shrinking {
         let mut verdicts = Verdicts { less, greater };
         if undecided != Word::default() {
             let mut clusters = Clusters::new(*lattice, connection, backend);
+            let mut straggler = Configuration::empty(*lattice, watch)?;
             for replica in (0..REPLICAS).filter(|&replica| undecided.bit(replica)) {
-                let straggler = unsliced(sites, lattice, replica, watch)?;
+                let bytes = collected(sites.iter().map(|site| site.byte(replica / 8)))?;
+                straggler.read_sites(&bytes, replica as u32 % 8);
                 let word = match clusters.find(&straggler, watch)?.verdict(lattice) {
                     Ordering::Less => &mut verdicts.less,
                     Ordering::Equal => continue,
@@ -92,20 +93,6 @@ impl Shrinking {
         }
         Ok(verdicts)
     }
-}
-
-fn unsliced(
-    sites: &[Word],
-    lattice: &Lattice,
-    replica: usize,
-    watch: &Watch,
-) -> Result<Configuration> {
-    let mut configuration = Configuration::empty(*lattice, watch)?;
-    let stretches = sites.chunks(lattice.shape[0]).flat_map(|row| row.chunks(64));
-    for (word, sites) in configuration.words_mut().iter_mut().zip(stretches) {
-        *word = sites.iter().rfold(0, |word, site| word << 1 | u64::from(site.bit(replica)));
-    }
-    Ok(configuration)
 }
 
 fn cells(lattice: &Lattice) -> usize {
@@ -120,9 +107,9 @@ struct Torus<'a, P> {
 
 impl<P: Register> Torus<'_, P> {
     #[inline(always)]
-    fn read<'a>(&mut self, sites: impl Iterator<Item = &'a P>, flip: P) {
+    fn read<'a>(&mut self, sites: impl Iterator<Item = &'a P>, flip: u64) {
         for (cell, site) in self.rows.iter_mut().zip(sites) {
-            *cell = site.xor(flip);
+            *cell = *site ^ P::splat(flip);
         }
     }
 
@@ -161,8 +148,8 @@ impl<P: Register> Torus<'_, P> {
                     let south = *cell;
                     *cell = match IS_TRIANGULAR {
                         // The majority of a triangle.
-                        true => here.and(west.or(southwest)).or(west.and(southwest)),
-                        false => here.and(west.or(south)).or(west.and(southwest).and(south)),
+                        true => here & (west | southwest) | west & southwest,
+                        false => here & (west | south) | west & southwest & south,
                     };
                     (west, southwest) = (here, south);
                 }
@@ -172,8 +159,7 @@ impl<P: Register> Torus<'_, P> {
 
     #[inline(always)]
     fn ends<const IS_TRIANGULAR: bool>(&self, sites: usize) -> [P; 3] {
-        let (width, ones): (_, P) = (self.width, cast_slice(&[Word::ONES])[0]);
-        let (mut some, mut all) = (P::zeroed(), ones);
+        let (width, mut some, mut all) = (self.width, P::zeroed(), P::splat(!0));
         let mut corners = <[P; 4]>::zeroed();
         for start in (0..sites).step_by(width) {
             let (below, row) = self.rows[start..][..2 * width].split_at(width);
@@ -183,20 +169,17 @@ impl<P: Register> Torus<'_, P> {
                 // lattice holes join along both diagonals, and clusters along neither.
                 let (rising, falling) =
                     if IS_TRIANGULAR { (southwest, here) } else { (west, south) };
-                let of_clusters =
-                    [here.without(west.or(south).or(rising)), west.without(here.or(southwest))];
-                let of_holes = [
-                    west.and(south).and(southwest).without(here),
-                    here.and(southwest).and(falling).without(west),
-                ];
+                let of_clusters = [here & !(west | south | rising), west & !(here | southwest)];
+                let of_holes =
+                    [west & south & southwest & !here, here & southwest & falling & !west];
                 let found = [of_clusters[0], of_clusters[1], of_holes[0], of_holes[1]];
                 for (corners, found) in corners.iter_mut().zip(found) {
-                    *corners = corners.or(found);
+                    *corners = *corners | found;
                 }
-                (some, all, west, southwest) = (some.or(here), all.and(here), here, south);
+                (some, all, west, southwest) = (some | here, all & here, here, south);
             }
         }
-        let undecided = corners[0].and(corners[1]).or(corners[2].and(corners[3]));
-        [ones.without(some), all, undecided]
+        let undecided = corners[0] & corners[1] | corners[2] & corners[3];
+        [!some, all, undecided]
     }
 }
