@@ -88,7 +88,7 @@ impl Contests {
 }
 
 impl<const N: usize> List<N> {
-    /// Rerows the greatest start of a clock, and the end of the words for ties.
+    /// Returns the greatest start of a clock, and the end of the words for ties.
     fn check(&self, row_words: usize) -> [usize; 2] {
         let (mut last_clock, mut ties) = (0, 0);
         for (index, contest) in self.contests.iter().enumerate() {
