@@ -158,6 +158,9 @@ def test_spins_are_told_by_what_the_rule_does():
     voter += [Move(clear=[0], blocked_by=[[side]]) for side in (-1, 1)]
     assert are_spins(Model(voter))
     assert not are_spins(Model(voter[1:]))
+    # A site with an unlike neighbour flips. Its two directions are written in different ways.
+    lopsided = [Move([0], by_neighbours=[0, 1, 1]), Move(clear=[0], blocked_by=[[-1, 1]])]
+    assert are_spins(Model(lopsided))
     others = ["glauber:1/2", "kawasaki:1", "east:1/10", "parking-lot:2,1", "riviera"]
     assert not any(are_spins(resolve(name)) for name in others)
 
