@@ -16,6 +16,7 @@ from kcsim.plotting import frames, marks
 from kcsim.plotting.style import EXACT, FLAT, MEASURED
 from kcsim.simulation.run import Run
 from kcsim.simulation.views import theory
+from kcsim.theory.dynamics.floats import Rounded
 from kcsim.theory.dynamics.references import Reference, rate_function, tolerance
 from kcsim.theory.ensembles.ensemble import quick_ensemble
 
@@ -100,10 +101,9 @@ def _limit(
 
 def _proven(value: float, tolerance: float) -> str:
     """The value as text, with as many decimals as the tolerance leaves certain."""
-    for places in range(_MOST_PLACES, 0, -1):
-        if round(value - tolerance, places) == round(value + tolerance, places):
-            return f"{value:.{places}f}"
-    return f"≈ {value:.2g}"
+    ends = Fraction(value - tolerance), Fraction(value + tolerance)
+    _, places = Rounded.between(*ends, _MOST_PLACES)
+    return f"{value:.{places}f}" if places else f"≈ {value:.2g}"
 
 
 def _bins(run: Run, counts: Mapping[int, int]) -> tuple[int, int]:

@@ -24,6 +24,7 @@ class Wanted(NamedTuple):
     """A calculation that gives `width` numbers for each of the `keys` in turn."""
 
     calculation: Pending
+    # Unless they are given, rows are numbered from 1. So a single number has the key 1.
     keys: Iterable[Any] = range(1, sys.maxsize)
     width: int = 1
     # Whether what cannot occur has no row.

@@ -72,13 +72,14 @@ def distributions(
 
 def correlations_at(model: Model, density: float, distance: int, label: str) -> list[Series]:
     """The correlations of the flat chain at this density, if they are quick to get."""
-    # No fugacity gives a density at the very end of the range.
-    with suppress(InputError):
-        if (flat := quick_ensemble(model)) and (
-            found := flat.at(density, distance=distance)._correlations
-        ):
-            return [Series.of(label, FLAT, found, CORRELATION.views["correlation"])]
-    return []
+    if (flat := quick_ensemble(model)) is None:
+        return []
+    try:
+        found = flat.at(density, distance=distance)._correlations
+    except InputError:  # No fugacity gives a density at the very end of the range.
+        return []
+    assert found is not None
+    return [Series.of(label, FLAT, found, CORRELATION.views["correlation"])]
 
 
 def _correlation(ax: Axes, flat: Ensemble) -> None:
